@@ -1,0 +1,3 @@
+//! Turns runs into statistics, tables, figures and ParaView files.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Turns a mesh into finite element operators.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! What the four programs share: exit codes, messages, progress, manuals.

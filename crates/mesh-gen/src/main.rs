@@ -1,0 +1,3 @@
+//! Makes Gmsh meshes.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Meshes: MSH in and out, boxes, periodic identification.

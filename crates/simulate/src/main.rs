@@ -1,0 +1,3 @@
+//! Advances the fluctuating Navier-Stokes equations.
+
+fn main() {}

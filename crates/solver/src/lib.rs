@@ -1,0 +1,1 @@
+//! Schemes, noise, linear solves and vector kernels.

@@ -1,0 +1,1 @@
+//! Estimators, spectra and exact linear theory.

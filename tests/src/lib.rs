@@ -1,0 +1,1 @@
+//! Runs the real programs end to end.
