@@ -1,1 +1,26 @@
-//! The files between the stages.
+//! The files between fluctfem's stages, and nothing else. `docs/formats.md` describes them.
+//!
+//! Writers leave an output whole or not at all. Readers accept what other tools write, stream bulk data, and never
+//! allocate from a count that a file merely claims.
+
+mod atomic;
+mod error;
+mod initial;
+mod json;
+mod matrix;
+mod operators;
+mod run;
+mod table;
+mod text;
+
+pub use atomic::{AtomicFile, write_atomically};
+pub use error::{Error, Result};
+pub use initial::{StateRow, read_initial_state};
+pub use matrix::{Matrix, MatrixBuilder, MatrixFile, MatrixFormat, MatrixView};
+pub use operators::{
+    BoundaryCorner, BoundaryGroup, CellBlock, Geometry, Lattice, Nodes, Operator, OperatorFolder, OperatorInfo,
+    OperatorWriter, StencilEntry,
+};
+pub use run::{
+    Constraint, FailedReplica, PartWriter, RunDirectory, RunFolder, RunInfo, SeriesBatch, SeriesRow, Snapshot, State,
+};

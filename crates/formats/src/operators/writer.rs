@@ -1,0 +1,84 @@
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use super::{BOUNDARY, BoundaryGroup, CELLS, Geometry, INFO, NODES, Operator, OperatorInfo, POINTS, boundary, nodes};
+use crate::atomic::{list, lock, partial_path, remove_if_present};
+use crate::{Error, MatrixFormat, MatrixView, Result, json};
+
+const LOCK: &str = ".lock";
+
+/// Writes an operator folder piece by piece, so that only one matrix need be in memory.
+///
+/// Nothing appears before [`commit`](Self::commit). That replaces an earlier folder's operators and keeps its other files.
+pub struct OperatorWriter {
+    path: PathBuf,
+    staging: PathBuf,
+    format: MatrixFormat,
+    _lock: File,
+}
+
+impl OperatorWriter {
+    pub fn create(path: &Path, format: MatrixFormat) -> Result<Self> {
+        if path.exists() && !path.is_dir() {
+            return Err(Error::invalid(path, "is a file, but the operators need a folder; choose another name"));
+        }
+        let own = own_files();
+        let is_foreign = |name: &std::ffi::OsString| {
+            name.to_str().is_none_or(|name| !name.starts_with('.') && !own.iter().any(|own| own == name))
+        };
+        if path.join("run.json").exists() || (!path.join(INFO).exists() && list(path)?.iter().any(is_foreign)) {
+            return Err(Error::invalid(path, "holds other files and is no operator folder; choose another name"));
+        }
+        // Inside an existing folder, which may be a mount point of its own.
+        let staging = if path.is_dir() { path.join(".operators.partial") } else { partial_path(path)? };
+        fs::create_dir_all(&staging).map_err(Error::writing(path))?;
+        let _lock = lock(&staging.join(LOCK), path)?;
+        for leftover in list(&staging)?.iter().filter(|name| *name != LOCK) {
+            remove_if_present(&staging.join(leftover))?;
+        }
+        Ok(Self { path: path.into(), staging, format, _lock })
+    }
+
+    pub fn write_nodes(&mut self, positions: &[[f64; 3]], volumes: &[f64]) -> Result<()> {
+        nodes::write(&self.staging.join(NODES), positions, volumes)
+    }
+
+    pub fn write_matrix(&mut self, operator: Operator, matrix: MatrixView) -> Result<()> {
+        self.format.write(&self.staging.join(operator.name()).with_extension(self.format.extension()), matrix)
+    }
+
+    pub fn write_boundary(&mut self, groups: &[BoundaryGroup]) -> Result<()> {
+        boundary::write(&self.staging.join(BOUNDARY), groups)
+    }
+
+    pub fn write_geometry(&mut self, geometry: &Geometry) -> Result<()> {
+        geometry.write(&self.staging)
+    }
+
+    /// Writes `operators.json` and publishes the folder.
+    pub fn commit(self, info: &OperatorInfo) -> Result<()> {
+        json::write(&self.staging.join(INFO), info)?;
+        if !self.path.exists() {
+            fs::rename(&self.staging, &self.path).map_err(Error::writing(&self.path))?;
+            return remove_if_present(&self.path.join(LOCK));
+        }
+        // The description goes first and returns last, so that a mixture of old and new is never taken for whole.
+        remove_if_present(&self.path.join(INFO))?;
+        own_files().iter().try_for_each(|name| match fs::rename(self.staging.join(name), self.path.join(name)) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => remove_if_present(&self.path.join(name)),
+            moved => moved.map_err(Error::writing(&self.path)),
+        })
+    }
+}
+
+impl Drop for OperatorWriter {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir_all(&self.staging);
+    }
+}
+
+/// The description comes last.
+fn own_files() -> Vec<String> {
+    let tables = [NODES, BOUNDARY, POINTS, CELLS, INFO].map(String::from);
+    Operator::ALL.into_iter().flat_map(Operator::file_names).chain(tables).collect()
+}

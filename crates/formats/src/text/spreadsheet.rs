@@ -1,0 +1,162 @@
+//! A streaming reader of numeric CSV files, as spreadsheets and scripts save them.
+
+use std::io::{BufRead, BufReader, Cursor, Read};
+
+use super::{TextError, UTF8_MARK, decode, excerpt, parse_real, utf16_order};
+
+/// The header must lie within this many bytes; titles and comments may stand above it.
+const HEADER_WINDOW: u64 = 1 << 16;
+
+/// A file whose header has been read.
+pub(crate) struct Spreadsheet<'a> {
+    input: Box<dyn BufRead + 'a>,
+    delimiter: u8,
+    names: Vec<String>,
+    header_line: u64,
+}
+
+impl<'a> Spreadsheet<'a> {
+    /// Takes the first line that has a column called `key`, in any letter case, as the header.
+    pub(crate) fn new(mut input: impl Read + 'a, key: &str) -> Result<Self, TextError> {
+        let mut start = Vec::new();
+        input.by_ref().take(HEADER_WINDOW).read_to_end(&mut start)?;
+        if utf16_order(&start).is_some() {
+            input.read_to_end(&mut start)?;
+            start = decode(&start).into_owned().into_bytes();
+        }
+        if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(TextError { line: None, problem: "this is a workbook or an archive; save it as CSV".into() });
+        }
+        let mut offset = if start.starts_with(UTF8_MARK) { UTF8_MARK.len() } else { 0 };
+        let mut header_line = 0;
+        while offset < start.len().min(HEADER_WINDOW as usize) {
+            let rest = &start[offset..];
+            let length = rest.iter().position(|byte| matches!(byte, b'\r' | b'\n')).unwrap_or(rest.len());
+            offset += length + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 };
+            header_line += 1;
+            if let Some((delimiter, names)) = parse_header(&rest[..length], key) {
+                let mut start = Cursor::new(start);
+                start.set_position(offset as u64);
+                return Ok(Self { input: Box::new(BufReader::new(start.chain(input))), delimiter, names, header_line });
+            }
+        }
+        Err(TextError::at(1, format!("found no header with a `{key}` column; start the file like `node,rho,ux,uy`")))
+    }
+
+    /// The columns' names in lower case.
+    pub(crate) fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// Visits each row's numbers in the given columns. A problem that `visit` names is reported with its line.
+    pub(crate) fn read(
+        mut self,
+        columns: &[usize],
+        mut visit: impl FnMut(&[f64]) -> Result<(), String>,
+    ) -> Result<(), TextError> {
+        let mut splitter = Splitter::new(self.delimiter);
+        let mut decimal_mark = None;
+        let mut values = Vec::new();
+        let mut text = Vec::new();
+        let mut next_line = self.header_line + 1;
+        loop {
+            let line = next_line;
+            let lines = read_row(&mut self.input, self.delimiter, &mut text)?;
+            if lines == 0 {
+                return Ok(());
+            }
+            next_line += lines;
+            let cells = splitter.split(&text);
+            if cells.iter().all(|cell| cell.is_empty() || cell == "\x1a") || cells[0].starts_with('#') {
+                continue;
+            }
+            if cells.iter().skip(self.names.len()).any(|cell| !cell.is_empty()) {
+                let counts = format!("{} cells under a header of {}", cells.len(), self.names.len());
+                return Err(TextError::at(line, format!("{counts}; decimal commas need semicolons between cells")));
+            }
+            values.clear();
+            for &column in columns {
+                let value = parse_cell(cells.get(column).map_or("", String::as_str), &mut decimal_mark);
+                values.push(value.map_err(|problem| TextError::at(line, format!("`{}` {problem}", self.names[column])))?);
+            }
+            visit(&values).map_err(|problem| TextError::at(line, problem))?;
+        }
+    }
+}
+
+fn parse_header(line: &[u8], key: &str) -> Option<(u8, Vec<String>)> {
+    // numpy.savetxt puts `# ` before a header.
+    let line = line.strip_prefix(b"#").unwrap_or(line);
+    b",;\t| ".iter().find_map(|&delimiter| {
+        let names: Vec<String> = Splitter::new(delimiter).split(line).iter().map(|name| name.to_lowercase()).collect();
+        // A title may well hold the key as a word, but hardly `rho` too.
+        let plausible = delimiter != b' ' || names.iter().any(|name| name == "rho");
+        (plausible && names.len() > 1 && names.iter().any(|name| name == key)).then_some((delimiter, names))
+    })
+}
+
+/// Reads up to a line end outside quotes, be it LF, CRLF or CR. Gives the lines read, which is 0 at the file's end.
+fn read_row(input: &mut impl BufRead, delimiter: u8, text: &mut Vec<u8>) -> Result<u64, TextError> {
+    text.clear();
+    let (mut quoted, mut may_open, mut lines) = (false, true, 1);
+    while let Some(&byte) = input.fill_buf()?.first() {
+        input.consume(1);
+        let ends_line = byte == b'\n' || (byte == b'\r' && input.fill_buf()?.first() != Some(&b'\n'));
+        if ends_line && !quoted {
+            return Ok(lines);
+        }
+        lines += u64::from(ends_line);
+        if byte == b'"' && (quoted || may_open) {
+            quoted = !quoted;
+            may_open = true;
+        } else {
+            may_open = byte == delimiter;
+        }
+        text.push(byte);
+        if text.len() > 1 << 20 {
+            return Err(TextError { line: None, problem: "a row is over a megabyte long; look for an open quote".into() });
+        }
+    }
+    Ok(if text.is_empty() { 0 } else { lines })
+}
+
+/// Splits one row into trimmed cells.
+struct Splitter {
+    reader: csv::Reader<Cursor<Vec<u8>>>,
+    record: csv::ByteRecord,
+    delimiter: u8,
+}
+
+impl Splitter {
+    fn new(delimiter: u8) -> Self {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(delimiter).has_headers(false).flexible(true).buffer_capacity(256);
+        Self { reader: builder.from_reader(Cursor::default()), record: csv::ByteRecord::new(), delimiter }
+    }
+
+    fn split(&mut self, row: &[u8]) -> Vec<String> {
+        row.clone_into(self.reader.get_mut().get_mut());
+        let rewound = self.reader.seek_raw(std::io::SeekFrom::Start(0), csv::Position::new());
+        if !matches!(rewound.and_then(|()| self.reader.read_byte_record(&mut self.record)), Ok(true)) {
+            return Vec::new();
+        }
+        let cells = self.record.iter().map(|cell| String::from_utf8_lossy(cell).trim().trim_matches('"').to_owned());
+        cells.filter(|cell| self.delimiter != b' ' || !cell.is_empty()).collect()
+    }
+}
+
+/// A file keeps to one decimal mark: the other would be a thousands separator, and misread by a factor of 1000.
+fn parse_cell(cell: &str, decimal_mark: &mut Option<char>) -> Result<f64, String> {
+    if cell.is_empty() {
+        return Err("is empty; fill it in".into());
+    }
+    for mark in cell.chars().filter(|letter| matches!(letter, '.' | ',')) {
+        if *decimal_mark.get_or_insert(mark) != mark {
+            let problem = "the file mixes points and commas in numbers; save it without thousands separators";
+            return Err(format!("is `{}`, and {problem}", excerpt(cell)));
+        }
+    }
+    parse_real(cell)
+        .or_else(|| parse_real(&cell.replace(',', ".").replace('\u{2212}', "-")))
+        .ok_or_else(|| format!("is `{}`, which is not a finite number", excerpt(cell)))
+}
