@@ -1,0 +1,178 @@
+//! Time correlations of one wave, and the dynamic structure factor that follows from them.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+use rustfft::FftPlanner;
+
+use crate::waves::Amplitude;
+use crate::{Error, Estimate, Frame, Medium, Polarised, Wave};
+
+/// Re ⟨x(t + lag) x*(t)⟩ over the equilibrium variance, for lags of 0 to `lags` snapshots.
+pub struct TimeCorrelation<'a> {
+    medium: &'a Medium,
+    wave: Wave,
+    lags: usize,
+    stride: Option<u64>,
+    replicas: BTreeMap<u32, History>,
+}
+
+struct History {
+    last_step: u64,
+    /// Newest first.
+    recent: VecDeque<Amplitude>,
+    sums: Vec<(u64, Polarised)>,
+}
+
+impl<'a> TimeCorrelation<'a> {
+    pub fn new(medium: &'a Medium, wave: Wave, lags: usize) -> Self {
+        Self { medium, wave, lags, stride: None, replicas: BTreeMap::new() }
+    }
+
+    /// Each replica's frames must come in order. The first interval sets the spacing; no pair spans another interval.
+    pub fn add(&mut self, frame: &Frame) -> Result<(), Error> {
+        let fresh = || History { last_step: 0, recent: VecDeque::new(), sums: vec![(0, [0.0; 3]); self.lags + 1] };
+        let history = self.replicas.entry(frame.replica).or_insert_with(fresh);
+        if !history.recent.is_empty() {
+            if frame.step <= history.last_step {
+                return Err(Error::OutOfOrder { replica: frame.replica, step: frame.step, previous: history.last_step });
+            }
+            let interval = frame.step - history.last_step;
+            if interval != *self.stride.get_or_insert(interval) {
+                history.recent.clear();
+            }
+        }
+        history.last_step = frame.step;
+        let now = self.wave.amplitude(self.medium, &self.medium.fluctuations(frame));
+        history.recent.truncate(self.lags);
+        history.recent.push_front(now);
+        for (earlier, (pairs, sums)) in history.recent.iter().zip(&mut history.sums) {
+            let product = self.wave.product(self.medium.dimension, &now, earlier);
+            *pairs += 1;
+            (0..3).for_each(|part| sums[part] += product[part]);
+        }
+        Ok(())
+    }
+
+    /// The steps between snapshots, and each replica's correlation at every lag.
+    pub fn finish(self) -> Result<(u64, Vec<Vec<Polarised>>), Error> {
+        let complete = self.replicas.values().filter(|history| history.sums[self.lags].0 > 0);
+        let means = |history: &History| history.sums.iter().map(|(pairs, sums)| sums.map(|s| s / *pairs as f64)).collect();
+        let replicas: Vec<Vec<Polarised>> = complete.map(means).collect();
+        match self.stride {
+            Some(stride) if !replicas.is_empty() => Ok((stride, replicas)),
+            _ => Err(Error::TooFewFrames { lags: self.lags }),
+        }
+    }
+}
+
+/// S(k, ω) from ω = 0 to the sampling limit, normalised so that ∫ S dω / 2π over all ω is the static factor.
+#[derive(Clone)]
+pub struct Spectrum {
+    pub frequency_step: f64,
+    pub values: Vec<f64>,
+}
+
+/// The position of a spectrum's maximum, and its full width at half height.
+#[derive(Clone, Copy, Debug)]
+pub struct Peak<T = f64> {
+    pub frequency: T,
+    pub width: T,
+}
+
+impl Spectrum {
+    /// Transforms a correlation sampled every `interval`. The later half of the lags, mostly noise, is tapered to zero.
+    pub fn new(correlation: &[f64], interval: f64) -> Self {
+        const POINTS_PER_LAG: usize = 4;
+        let points = POINTS_PER_LAG * correlation.len();
+        let mut padded = vec![Complex64::ZERO; 2 * points];
+        for (lag, value) in correlation.iter().enumerate() {
+            let taper = (PI * (lag as f64 / correlation.len() as f64 - 0.5).max(0.0)).cos().powi(2);
+            padded[lag].re = value * taper * if lag == 0 { interval } else { 2.0 * interval };
+        }
+        FftPlanner::new().plan_fft_forward(padded.len()).process(&mut padded);
+        Self { frequency_step: PI / (points as f64 * interval), values: padded[..=points].iter().map(|z| z.re).collect() }
+    }
+
+    /// None when the maximum does not fall to half on both sides, as for overdamped sound.
+    pub fn peak(&self) -> Option<Peak> {
+        let s = &self.values;
+        let top = (0..s.len()).max_by(|&a, &b| s[a].total_cmp(&s[b]))?;
+        let (before, after) = (*s.get(top.checked_sub(1)?)?, *s.get(top + 1)?);
+        let offset = 0.5 * (before - after) / (before - 2.0 * s[top] + after);
+        let half = 0.5 * (s[top] - 0.25 * (before - after) * offset);
+        let below = (0..top).rev().find(|&i| s[i] < half)?;
+        let above = (top + 1..s.len()).find(|&i| s[i] < half)?;
+        let crossing = |i: usize| i as f64 + (half - s[i]) / (s[i + 1] - s[i]);
+        Some(Peak {
+            frequency: (top as f64 + offset) * self.frequency_step,
+            width: (crossing(above - 1) - crossing(below)) * self.frequency_step,
+        })
+    }
+
+    /// The peak of the replicas' mean spectrum. It is not linear in the data, so its errors come from the jackknife.
+    pub fn ensemble_peak(replicas: &[Spectrum]) -> Option<Peak<Estimate>> {
+        let count = replicas.len() as f64;
+        let mut total = replicas.first()?.clone();
+        for (i, value) in total.values.iter_mut().enumerate() {
+            *value = replicas.iter().map(|spectrum| spectrum.values[i]).sum();
+        }
+        let without = |left_out: &Spectrum| {
+            let values = total.values.iter().zip(&left_out.values).map(|(all, one)| all - one).collect();
+            Spectrum { frequency_step: total.frequency_step, values }.peak()
+        };
+        let (whole, partial) = (total.peak()?, replicas.iter().map(without).collect::<Option<Vec<Peak>>>());
+        let estimate = |part: fn(&Peak) -> f64| Estimate {
+            mean: part(&whole),
+            error: partial.as_ref().and_then(|peaks| Estimate::of(peaks.iter().map(part)).scaled(count - 1.0).error),
+        };
+        Some(Peak { frequency: estimate(|peak| peak.frequency), width: estimate(|peak| peak.width) })
+    }
+}
+
+/// Linearised hydrodynamics with no mesh and no time step.
+pub mod continuum {
+    use num_complex::Complex64;
+
+    use crate::theory::Scheme;
+    use crate::{Medium, Polarised, Wave};
+
+    /// The rates that govern one wave.
+    pub struct Rates {
+        /// ck
+        pub sound: f64,
+        /// ν_L k², the full width of a sound peak.
+        pub longitudinal: f64,
+        /// νk²
+        pub transverse: f64,
+    }
+
+    impl Rates {
+        pub fn new(medium: &Medium, scheme: &Scheme, wave: &Wave) -> Self {
+            let shear_share = if medium.dimension == 1 { 1.0 } else { 2.0 - 2.0 / medium.dimension as f64 };
+            let rate = |viscosity: f64| viscosity / medium.fluid.density * wave.number().powi(2);
+            Self {
+                sound: medium.fluid.sound_speed_squared.sqrt() * wave.number(),
+                longitudinal: rate(shear_share * scheme.viscosity + scheme.bulk_viscosity),
+                transverse: rate(scheme.viscosity),
+            }
+        }
+
+        pub fn correlation(&self, time: f64) -> Polarised {
+            let damping = 0.5 * self.longitudinal * time;
+            // Imaginary for sound that rings, real for overdamped sound.
+            let root = Complex64::from(damping.powi(2) - (self.sound * time).powi(2)).sqrt();
+            let (slow, fast) = ((root - damping).exp(), (-root - damping).exp());
+            let even = 0.5 * (slow + fast).re;
+            let odd = damping * if root.norm() < 1e-6 { even } else { (0.5 * (slow - fast) / root).re };
+            [even + odd, even - odd, (-self.transverse * time).exp()]
+        }
+
+        pub fn spectrum(&self, frequency: f64) -> Polarised {
+            let (omega2, sound2) = (frequency.powi(2), self.sound.powi(2));
+            let doublet = 2.0 * self.longitudinal / ((omega2 - sound2).powi(2) + self.longitudinal.powi(2) * omega2);
+            [sound2 * doublet, omega2 * doublet, 2.0 * self.transverse / (omega2 + self.transverse.powi(2))]
+        }
+    }
+}

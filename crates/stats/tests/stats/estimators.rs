@@ -1,0 +1,94 @@
+use fluctfem_stats::{Estimate, Frame, Histograms, Medium, Moments, SpatialCorrelation, Trend};
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rand_distr::{Distribution, Normal, Poisson};
+
+use crate::{FLUID, assert_consistent, equilibrium_frames, periodic_box};
+
+#[test]
+fn an_estimate_is_the_mean_and_its_standard_error() {
+    assert_eq!(Estimate::of([1.0, 3.0]), Estimate { mean: 2.0, error: Some(1.0) });
+    assert_eq!(Estimate::of([4.0]), Estimate { mean: 4.0, error: None });
+}
+
+#[test]
+fn ratios_follow_their_definitions() {
+    let medium = Medium::new(FLUID, 1, vec![[0.0; 3]; 3], vec![1.0, 2.0, 1.0]);
+    let ratios = medium.ratios(&Frame { replica: 0, step: 0, density: &[4.0, 1.0, 2.0], velocity: &[1.0, 2.0, 3.0] });
+    // The mean density is 2, and the mean velocity 2 by volume and 1.75 by mass.
+    let (kt, molecule) = (FLUID.thermal_energy, FLUID.molecular_mass());
+    assert!((ratios.rho - 6.0 / (2.0 * 2.0 * molecule)).abs() < 1e-12);
+    assert!((ratios.u - 2.0 * 2.0 / (2.0 * kt)).abs() < 1e-12);
+    assert!((ratios.temperature - 5.5 / (2.0 * kt)).abs() < 1e-12);
+    assert!((ratios.rho_third_moment - 4.0 / (2.0 / 3.0 * 2.0 * molecule * molecule)).abs() < 1e-12);
+}
+
+#[test]
+fn ratios_are_one_on_a_graded_mesh_with_slip_walls() {
+    let mut medium = Medium::new(FLUID, 2, vec![[0.0; 3]; 12], (1..=12).map(|i| 1000.0 * f64::from(i)).collect());
+    medium.projectors = (0..4).map(|node| (node, [[1.0, 0.0, 0.0], [0.0; 3], [0.0; 3]])).collect();
+    medium.conserved_directions = vec![[1.0, 0.0, 0.0]];
+    let mut moments = [Moments::default(); 3];
+    equilibrium_frames(&medium, 1, 20_000, |frame| {
+        let ratios = medium.ratios(frame);
+        moments.iter_mut().zip([ratios.rho, ratios.u, ratios.temperature]).for_each(|(sum, ratio)| sum.add(ratio));
+    });
+    moments.iter().for_each(|ratio| assert_consistent(ratio.estimate(), 1.0, 0.02));
+}
+
+#[test]
+fn an_ideal_gas_has_poisson_s_third_moment_and_histogram() {
+    let (medium, _) = periodic_box(&[400]);
+    let (volume, mut random) = (medium.volumes[0], ChaCha8Rng::seed_from_u64(0));
+    let law = Poisson::new(FLUID.molecules(volume)).unwrap();
+    let (mut third, mut histograms) = (Moments::default(), Histograms::new(&medium, true));
+    for replica in 0..4000 {
+        let density: Vec<f64> = (0..400).map(|_| law.sample(&mut random) * FLUID.molecular_mass() / volume).collect();
+        let frame = Frame { replica, step: 0, density: &density, velocity: &[0.0; 400] };
+        third.add(medium.ratios(&frame).rho_third_moment);
+        histograms.add(&frame);
+    }
+    assert_consistent(third.estimate(), 1.0, 0.03);
+    let [_, _, counts] = histograms.bins();
+    counts[..14].iter().for_each(|bin| assert_consistent(bin.measured, bin.poisson.unwrap(), 0.002));
+    assert!(counts.iter().any(|bin| (bin.measured.mean - bin.gaussian).abs() > 0.01));
+}
+
+#[test]
+fn gaussian_fields_have_gaussian_histograms() {
+    let mut medium = periodic_box(&[50, 40]).0;
+    medium.volumes.fill(1e4);
+    let mut histograms = Histograms::new(&medium, false);
+    equilibrium_frames(&medium, 100, 4, |frame| histograms.add(frame));
+    for bin in histograms.bins()[..2].iter().flatten().filter(|bin| bin.centre.abs() < 3.0) {
+        assert_consistent(bin.measured, bin.gaussian, 0.008);
+    }
+}
+
+#[test]
+fn independent_nodes_correlate_only_through_their_subtracted_mean() {
+    let (medium, lattice) = periodic_box(&[7, 6]);
+    for lattice in [Some(&lattice), None] {
+        let mut correlation = SpatialCorrelation::new(&medium, lattice, 2).unwrap();
+        equilibrium_frames(&medium, 100, 100, |frame| correlation.add(frame));
+        for (distance, parts) in correlation.values() {
+            parts.into_iter().for_each(|part| assert_consistent(part, f64::from(distance == 0.0) - 1.0 / 42.0, 0.015));
+        }
+    }
+}
+
+#[test]
+fn a_drift_is_told_from_noise() {
+    let (mut random, noise) = (ChaCha8Rng::seed_from_u64(0), Normal::new(0.0, 0.01).unwrap());
+    let mut drift = |replicas: usize, rise: f64| {
+        let mut trends = vec![Trend::default(); replicas];
+        for (step, replica) in (0..500).flat_map(|step| (0..replicas).map(move |replica| (step, replica))) {
+            trends[replica].add(f64::from(step), rise * f64::from(step) / 500.0 + noise.sample(&mut random));
+        }
+        Trend::drift(&trends)
+    };
+    assert_eq!((drift(16, 0.0), drift(1, 0.0)), (None, None));
+    // The standard error of one replica's rise is 0.01 √(12/500).
+    assert!((drift(16, 0.01).unwrap() - 0.01).abs() < 0.0016);
+    assert!((drift(1, -0.2).unwrap() + 0.2).abs() < 0.0062);
+}
