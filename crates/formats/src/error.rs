@@ -54,7 +54,7 @@ impl Error {
 }
 
 /// Opens a regular file. Opening a named pipe would wait for ever, and a device may never end.
-pub(crate) fn open_input(path: &Path) -> Result<std::fs::File> {
+pub fn open_input(path: &Path) -> Result<std::fs::File> {
     let metadata = path.metadata().map_err(Error::reading(path))?;
     if !metadata.is_file() {
         return Err(Error::invalid(path, if metadata.is_dir() { "is a folder, not a file" } else { "is not a regular file" }));

@@ -14,7 +14,7 @@ mod table;
 mod text;
 
 pub use atomic::{AtomicFile, write_atomically};
-pub use error::{Error, Result};
+pub use error::{Error, Result, open_input};
 pub use initial::{StateRow, read_initial_state};
 pub use matrix::{Matrix, MatrixBuilder, MatrixFile, MatrixFormat, MatrixView};
 pub use operators::{

@@ -1,3 +1,26 @@
 //! Makes Gmsh meshes.
 
-fn main() {}
+mod boxes;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+const EXAMPLES: &str = "\
+Examples:
+  mesh-gen box --size 600,600 --cells 51,51 --element tri --periodic x,y -o box.msh
+  mesh-gen geo channel.geo -o channel.msh";
+
+/// Makes the Gmsh meshes that `assemble` reads.
+#[derive(Debug, Parser)]
+#[command(name = "mesh-gen", version, after_help = EXAMPLES)]
+enum Command {
+    Box(boxes::Arguments),
+}
+
+fn main() -> ExitCode {
+    fluctfem_cli::run(|command| match command {
+        Command::Box(arguments) => boxes::run(&arguments),
+    })
+}

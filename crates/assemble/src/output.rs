@@ -1,0 +1,119 @@
+//! Writes the operator folder.
+
+use fluctfem_cli::{Error, Progress, format_bytes, note, require_memory, warn_if_disk_is_short};
+use fluctfem_fem::{Assembler, Boundary, Operator, lattice};
+use fluctfem_formats::{
+    self as formats, BoundaryCorner, BoundaryGroup, CellBlock, Geometry, Lattice, MatrixFormat, OperatorInfo,
+    OperatorWriter, StencilEntry,
+};
+use fluctfem_mesh::{Block, Mesh};
+use serde_json::Map;
+
+use crate::arguments::Arguments;
+
+const MATRICES: [(Operator, formats::Operator); 6] = [
+    (Operator::Mass, formats::Operator::Mass),
+    (Operator::Gradient, formats::Operator::Gradient),
+    (Operator::Shear, formats::Operator::Shear),
+    (Operator::ShearFactor, formats::Operator::ShearFactor),
+    (Operator::Bulk, formats::Operator::Bulk),
+    (Operator::BulkFactor, formats::Operator::BulkFactor),
+];
+
+/// Text files larger than this earn a suggestion of Parquet.
+const LARGE_TEXT: u64 = 500_000_000;
+
+/// Checks memory and disk before anything is written, and gives the expected entries of each matrix.
+pub fn plan(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler) -> Result<[u64; 6], Error> {
+    let entries = MATRICES.map(|(operator, _)| assembler.estimate_entries(operator) as u64);
+    // One matrix is in memory at a time, beside its row starts and the writer's buffers.
+    let memory = 13 * entries.iter().max().unwrap_or(&0) + 64 * mesh.points.len() as u64 + (32 << 20);
+    let job = format!("assembling {}", arguments.mesh.display());
+    require_memory(memory, &job, "use a coarser mesh or a larger machine")?;
+
+    let total: u64 = entries.iter().sum();
+    let (bytes, remedy) = match arguments.matrix_format {
+        MatrixFormat::MatrixMarket => (35 * total, "use --matrix-format parquet, or another disk"),
+        MatrixFormat::Parquet => (10 * total, "free some space, or use another disk"),
+    };
+    if arguments.matrix_format == MatrixFormat::MatrixMarket && bytes > LARGE_TEXT {
+        let size = format_bytes(bytes);
+        note(format_args!(
+            "note: the matrices will take about {size} as text; --matrix-format parquet is smaller and faster"
+        ));
+    }
+    warn_if_disk_is_short(&arguments.output, bytes, remedy);
+    Ok(entries)
+}
+
+pub fn write_mesh(
+    writer: &mut OperatorWriter,
+    mesh: &Mesh,
+    assembler: &Assembler,
+    boundaries: &[Boundary],
+) -> Result<(), Error> {
+    writer.write_nodes(&assembler.nodes().positions, assembler.volumes())?;
+    let group = |boundary: &Boundary| BoundaryGroup {
+        name: boundary.name.clone(),
+        corners: boundary.corners.iter().map(|&(node, normal)| BoundaryCorner { node, normal }).collect(),
+    };
+    writer.write_boundary(&boundaries.iter().map(group).collect::<Vec<_>>())?;
+    let block = |Block { element, points }: &Block| CellBlock {
+        element: element.to_string(),
+        corners: element.corners().len(),
+        points: points.clone(),
+    };
+    let (points, node_of_point) = (mesh.points.clone(), assembler.nodes().of_point.clone());
+    Ok(writer.write_geometry(&Geometry { points, node_of_point, blocks: mesh.blocks.iter().map(block).collect() })?)
+}
+
+pub fn write_matrices(writer: &mut OperatorWriter, assembler: &Assembler, entries: &[u64; 6]) -> Result<(), Error> {
+    // Each entry counts once when it is assembled and once when it is written.
+    let progress = Progress::new("assembling", 2 * entries.iter().sum::<u64>());
+    let mut done = 0;
+    for ((operator, file), &entries) in MATRICES.into_iter().zip(entries) {
+        progress.label(&format!("assembling {}", file.name()));
+        let matrix = assembler.matrix(operator, &|fraction| progress.set(done + (fraction * entries as f64) as u64));
+        progress.label(&format!("writing {}", file.name()));
+        progress.set(done + entries);
+        writer.write_matrix(file, matrix.view())?;
+        done += 2 * entries;
+    }
+    Ok(())
+}
+
+pub fn describe(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler, boundaries: &[Boundary]) -> OperatorInfo {
+    let entry = |fluctfem_fem::StencilEntry { offset, mass, gradient, shear, bulk }| StencilEntry {
+        offset,
+        mass,
+        gradient,
+        shear,
+        bulk,
+    };
+    let lattice =
+        lattice(mesh, arguments.options()).map(|fluctfem_fem::Lattice { cells, spacing, volume, stencil }| Lattice {
+            cells,
+            spacing,
+            volume,
+            stencil: stencil.into_iter().map(entry).collect(),
+        });
+    OperatorInfo {
+        dimension: mesh.dimension,
+        nodes: assembler.volumes().len() as u64,
+        periodic: mesh.periods().iter().map(|period| period[..mesh.dimension].to_vec()).collect(),
+        quadrature: Some(arguments.quadrature.clone()),
+        mass: Some(arguments.mass.clone()),
+        cells: mesh.blocks.iter().map(|block| (block.element.to_string(), block.cells().len() as u64)).collect(),
+        boundaries: boundaries
+            .iter()
+            .filter(|found| !found.corners.is_empty())
+            .map(|found| found.name.clone())
+            .collect(),
+        lattice,
+        provenance: Map::from_iter([
+            ("program".into(), concat!("assemble ", env!("CARGO_PKG_VERSION")).into()),
+            ("mesh".into(), arguments.mesh.to_string_lossy().into()),
+            ("scale".into(), arguments.scale.into()),
+        ]),
+    }
+}

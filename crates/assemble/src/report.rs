@@ -1,0 +1,50 @@
+//! What the user is told about the mesh.
+
+use fluctfem_fem::{Assembler, Boundary};
+use fluctfem_mesh::vector::{Vector, show, show_number};
+use fluctfem_mesh::{AXES, Mesh};
+
+pub fn warn(mesh: &Mesh, assembler: &Assembler) {
+    let pieces = mesh.pieces();
+    if let [first, second, ..] = pieces[..] {
+        let [first, second] = [first, second].map(|place| show(&place[..mesh.dimension]));
+        fluctfem_cli::warn(format_args!(
+            "the mesh is in {} disconnected pieces, one at {first} and another at {second}, and no fluid passes between \
+             them; if they should touch, join them in Gmsh with `Coherence` or `BooleanFragments`",
+            pieces.len()
+        ));
+    }
+    let inexact = assembler.inexact_cells();
+    if inexact > 0 {
+        fluctfem_cli::warn(format_args!(
+            "nodal quadrature is inexact on the mesh's {inexact} distorted hexahedra, so volume and momentum will be \
+             slightly off; --quadrature gauss integrates them exactly"
+        ));
+    }
+}
+
+pub fn summary(mesh: &Mesh, assembler: &Assembler, boundaries: &[Boundary]) -> String {
+    let names = |is_wall: bool| {
+        list(boundaries.iter().filter(|found| found.corners.is_empty() != is_wall).map(|found| found.name.clone()))
+    };
+    let period = |period: Vector| match (0..3).filter(|&axis| period[axis] != 0.0).collect::<Vec<_>>()[..] {
+        [axis] => format!("{} ({})", AXES[axis], show_number(period[axis])),
+        _ => show(&period[..mesh.dimension]),
+    };
+    let mut lines = vec![
+        ("dimension", mesh.dimension.to_string()),
+        ("nodes", assembler.volumes().len().to_string()),
+        ("cells", list(mesh.blocks.iter().map(|block| format!("{} {}", block.cells().len(), block.element)))),
+        ("volume", show_number(assembler.volumes().iter().sum())),
+        ("periodic", list(mesh.periods().into_iter().map(period))),
+        ("boundaries", names(true)),
+    ];
+    if boundaries.iter().any(|found| found.corners.is_empty()) {
+        lines.push(("not walls", format!("{} (periodic, or not on the fluid's boundary)", names(false))));
+    }
+    lines.iter().map(|(label, value)| format!("{label:<11} {value}")).collect::<Vec<_>>().join("\n")
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    items.reduce(|all, item| all + ", " + &item).unwrap_or("none".into())
+}

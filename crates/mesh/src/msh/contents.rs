@@ -1,0 +1,151 @@
+//! What a file lists, in the same terms for every version.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::POINT_TYPE;
+use super::cursor::Cursor;
+use crate::vector::{Vector, show};
+use crate::{Element, Result};
+
+/// Reads a node's or an element's tag, whose width depends on the version.
+pub(super) type ReadTag<'a> = fn(&mut Cursor<'a>, &str) -> Result<u64>;
+
+#[derive(Default)]
+pub(super) struct Contents {
+    pub positions: Vec<Vector>,
+    pub node_tags: Vec<u64>,
+    pub index: TagIndex,
+    /// By shape; `None` is a single point.
+    pub elements: BTreeMap<Option<Element>, Elements>,
+    /// Whether an element's owner is an entity, rather than a physical group.
+    pub groups_are_on_entities: bool,
+    /// The physical groups of each (dimension, entity).
+    pub entities: BTreeMap<(usize, i64), Vec<u64>>,
+    /// The name of each (dimension, physical group).
+    pub names: BTreeMap<(usize, u64), String>,
+    pub links: Vec<ListedLink>,
+}
+
+#[derive(Default)]
+pub(super) struct Elements {
+    pub tags: Vec<u64>,
+    pub owners: Vec<i64>,
+    /// Places in `positions`.
+    pub corners: Vec<u32>,
+    pub has_higher_order: bool,
+}
+
+pub(super) struct ListedLink {
+    /// As a message calls it.
+    pub name: String,
+    /// Node tags, as (image, original).
+    pub pairs: Vec<(u64, u64)>,
+}
+
+/// Finds a node by its tag. Small tags, which are the rule, index a table no larger than the file.
+#[derive(Default)]
+pub(super) struct TagIndex {
+    table: Vec<Option<std::num::NonZeroU32>>,
+    table_limit: u64,
+    others: HashMap<u64, u32>,
+}
+
+impl TagIndex {
+    pub fn get(&self, tag: u64) -> Option<u32> {
+        if tag < self.table_limit {
+            Some((*self.table.get(tag as usize)?)?.get() - 1)
+        } else {
+            self.others.get(&tag).copied()
+        }
+    }
+
+    fn insert(&mut self, tag: u64, place: u32) {
+        if tag < self.table_limit {
+            self.table.resize(self.table.len().max(tag as usize + 1), None);
+            self.table[tag as usize] = std::num::NonZeroU32::new(place + 1);
+        } else {
+            self.others.insert(tag, place);
+        }
+    }
+}
+
+/// One of Gmsh's element types.
+#[derive(Clone, Copy)]
+pub(super) struct Kind {
+    element: Option<Element>,
+    nodes: usize,
+}
+
+impl Kind {
+    /// `cell` is the tag of the first element of this type, for the message.
+    pub fn of(number: i64, cell: u64, cursor: &Cursor) -> Result<Self> {
+        let known = Element::ALL.into_iter().find_map(|element| {
+            let &(_, nodes) = element.gmsh_types().iter().find(|(known, _)| *known == number)?;
+            Some(Self { element: Some(element), nodes })
+        });
+        let remedy = "mesh with tetrahedra alone or hexahedra alone";
+        let problem = match (known, number) {
+            (Some(kind), _) => return Ok(kind),
+            (_, POINT_TYPE) => return Ok(Self { element: None, nodes: 1 }),
+            (_, 6 | 13 | 18 | 90 | 91 | 106..=117) => format!("is a prism, and prisms are not supported; {remedy}"),
+            (_, 7 | 14 | 19 | 118..=131) => format!("is a pyramid, and pyramids are not supported; {remedy}"),
+            _ => {
+                format!("has the unknown type {number}; use lines, triangles, quadrilaterals, tetrahedra or hexahedra")
+            }
+        };
+        Err(cursor.error(format!("cell {cell} {problem}")))
+    }
+}
+
+impl Contents {
+    pub fn new(file_bytes: usize) -> Self {
+        Self { index: TagIndex { table_limit: file_bytes as u64 / 4, ..TagIndex::default() }, ..Self::default() }
+    }
+
+    /// Reads the coordinates of the node `tag`.
+    pub fn read_node(&mut self, cursor: &mut Cursor, tag: u64) -> Result<()> {
+        let position = cursor.position()?;
+        if !position.iter().all(|x| x.is_finite()) {
+            return Err(cursor.damaged(format!("node {tag} lies at {}, which is not finite", show(&position))));
+        }
+        match self.index.get(tag) {
+            // Partitions that were joined into one file repeat the nodes between them.
+            Some(place) if self.positions[place as usize] == position => {}
+            Some(_) => return Err(cursor.damaged(format!("node {tag} is listed twice, at different places"))),
+            None if self.positions.len() >= (u32::MAX / 3) as usize => {
+                return Err(cursor.error("there are more nodes than 32-bit matrix indices allow; use a coarser mesh"));
+            }
+            None => {
+                self.index.insert(tag, self.positions.len() as u32);
+                self.positions.push(position);
+                self.node_tags.push(tag);
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the nodes of the element `tag`, and keeps its corners.
+    pub fn read_element<'a>(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        read_tag: ReadTag<'a>,
+        kind: Kind,
+        tag: u64,
+        owner: i64,
+    ) -> Result<()> {
+        let corners = kind.element.map_or(1, |element| element.corners().len());
+        let listed = self.elements.entry(kind.element).or_default();
+        for place in 0..kind.nodes {
+            let node = read_tag(cursor, "a node's tag")?;
+            let missing = || cursor.damaged(format!("cell {tag} uses node {node}, which $Nodes has not listed"));
+            let point = self.index.get(node).ok_or_else(missing)?;
+            if place < corners {
+                listed.corners.push(point);
+            }
+        }
+        listed.tags.push(tag);
+        listed.owners.push(owner);
+        listed.has_higher_order |= kind.nodes > corners;
+        Ok(())
+    }
+}
