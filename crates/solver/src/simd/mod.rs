@@ -1,0 +1,172 @@
+//! One eight-lane vector type for each instruction set, and the run-time choice between them.
+//!
+//! A kernel is written once, against [`Vector`], and inlined into a function that enables the instructions. Closures
+//! do not inherit them, so kernels use plain loops and `#[inline(always)]`.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
+
+use std::fmt::{self, Display};
+use std::ops::{Add, Div, Mul, Range, Sub};
+use std::str::FromStr;
+
+/// The lanes of a vector. Narrower processors use several registers, so the order of operations is the same on all.
+pub const LANES: usize = 8;
+
+pub(crate) type Lanes = [f64; LANES];
+
+pub(crate) trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
+    fn splat(value: f64) -> Self;
+    /// self · factor + addend
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    /// minuend − self · factor
+    fn mul_sub_from(self, factor: Self, minuend: Self) -> Self;
+    fn sqrt(self) -> Self;
+    /// `other` if either is NaN, as is `max`.
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
+
+    /// # Safety
+    /// Here and below, the pointers must be valid for all the values that are read or written.
+    unsafe fn load(from: *const f64) -> Self;
+    unsafe fn store(self, to: *mut f64);
+    unsafe fn load_single(from: *const f32) -> Self;
+    /// Component `k` of eight records of four numbers each.
+    unsafe fn load_records(records: [*const f64; LANES]) -> [Self; 4];
+    /// The inverse, for records that follow each other.
+    unsafe fn store_records(components: [Self; 4], to: *mut f64);
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::splat(0.0)
+    }
+
+    #[inline(always)]
+    fn lanes(self) -> Lanes {
+        let mut lanes = [0.0; LANES];
+        // SAFETY: the array holds one vector.
+        unsafe { self.store(lanes.as_mut_ptr()) };
+        lanes
+    }
+}
+
+/// Implements the arithmetic operators of a vector type from an expression for each.
+macro_rules! arithmetic {
+    ($vector:ty, |$a:ident, $b:ident| $($name:ident $method:ident $body:expr),*) => {$(
+        impl std::ops::$name for $vector {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, $b: Self) -> Self {
+                let $a = self;
+                $body
+            }
+        }
+    )*};
+}
+use arithmetic;
+
+/// Work on a range of rows, for any vector type.
+pub(crate) trait Kernel: Sync {
+    type Total: Total;
+
+    /// # Safety
+    /// The rows must exist, and no other thread may be working on them or on their neighbours.
+    unsafe fn run<V: Vector>(&self, rows: Range<usize>) -> Self::Total;
+}
+
+/// What a kernel adds up.
+pub(crate) trait Total: Send {
+    fn merge(self, other: Self) -> Self;
+}
+
+impl Total for () {
+    fn merge(self, (): ()) {}
+}
+
+impl<const N: usize> Total for [Lanes; N] {
+    fn merge(mut self, other: Self) -> Self {
+        self.as_flattened_mut().iter_mut().zip(other.as_flattened()).for_each(|(sum, term)| *sum += term);
+        self
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Instructions {
+    /// What the compiler makes of plain loops: SSE2 on x86-64, and NEON with fused products on 64-bit ARM.
+    Portable,
+    Avx2,
+    Avx512,
+}
+
+impl Instructions {
+    const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
+
+    /// Those that this processor has, the widest last.
+    pub fn available() -> Vec<Self> {
+        Self::ALL.into_iter().filter(|set| set.is_available()).collect()
+    }
+
+    fn is_available(self) -> bool {
+        match self {
+            Self::Portable => true,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl"),
+            #[cfg(not(target_arch = "x86_64"))]
+            _ => false,
+        }
+    }
+}
+
+impl Display for Instructions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["portable", "avx2", "avx512"][*self as usize])
+    }
+}
+
+impl FromStr for Instructions {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        crate::settings::by_name(&Self::ALL, name)
+    }
+}
+
+/// Instructions that this processor is known to have.
+#[derive(Clone, Copy)]
+pub(crate) struct Processor(Instructions);
+
+impl Processor {
+    pub fn new(wanted: Option<Instructions>) -> Result<Self, crate::Error> {
+        match wanted {
+            Some(set) if !set.is_available() => Err(crate::Error::Instructions(set)),
+            Some(set) => Ok(Self(set)),
+            None => Ok(Self(Instructions::available().pop().unwrap_or(Instructions::Portable))),
+        }
+    }
+
+    pub fn instructions(self) -> Instructions {
+        self.0
+    }
+
+    /// # Safety
+    /// That of [`Kernel::run`].
+    #[inline(never)]
+    pub unsafe fn run<K: Kernel>(self, kernel: &K, rows: Range<usize>) -> K::Total {
+        // SAFETY: the constructor has checked the instructions.
+        unsafe {
+            match self.0 {
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Avx512 => avx512::run(kernel, rows),
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Avx2 => avx2::run(kernel, rows),
+                _ => kernel.run::<portable::Portable>(rows),
+            }
+        }
+    }
+}
