@@ -18,6 +18,7 @@ mod stiff;
 mod walls;
 mod worker;
 
+#[doc(hidden)]
 pub use noise::{Stream, normals};
 pub use operators::{Communicator, Matrix, Message, Neighbour, Operators, Share, Viscous};
 pub use outcome::{Cause, Counts, Error, Failure, Sample, Summary};

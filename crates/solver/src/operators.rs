@@ -75,7 +75,7 @@ impl Operators {
         let require = |holds: bool, what| if holds { Ok(()) } else { Err(Error::Shape(what)) };
         let fits = |matrix: &Matrix, shape| matrix.is_csr() && matrix.shape() == shape;
         require((1..=3).contains(&self.dimension), "the dimension")?;
-        require(self.positions.len() == nodes && nodes < 1 << 30, "the node table")?;
+        require(self.positions.len() == nodes, "the node table")?;
         require(fits(&self.gradient, (unknowns, nodes)), "the gradient")?;
         require(self.mass.iter().all(|mass| fits(mass, (nodes, nodes))), "the mass matrix")?;
         for Viscous { stiffness, factor } in [&self.shear].into_iter().chain(&self.bulk) {

@@ -1,0 +1,115 @@
+//! The passes over the mesh. Each is written for one row, for any vector type, layout and dimension.
+//!
+//! All of them are unsafe for one reason: they index without checks. That is sound because a [`Context`] holds only
+//! buffers that its own space has sized, and [`Context::pass`] takes the layout and the dimension from that space.
+
+pub(crate) mod chebyshev;
+pub(crate) mod limiter;
+pub(crate) mod moments;
+pub(crate) mod row;
+pub(crate) mod step;
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use row::Frame;
+
+use crate::noise::Noise;
+use crate::simd::{Kernel, Lanes, Total, Vector};
+use crate::space::layout::{Buffer, Layout, NodeLanes, Packing, ReplicaLanes};
+use crate::space::{Crew, Space};
+
+/// The numbers of a step, or of a piece of one.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Constants {
+    pub dt: f64,
+    /// θ Δt
+    pub tau: f64,
+    /// ρ₀
+    pub density: f64,
+    pub sound_speed_squared: f64,
+    pub acceleration: [f64; 3],
+    /// A node keeps the lesser of this mass and this density.
+    pub floor_mass: f64,
+    pub floor_density: f64,
+    pub chebyshev: chebyshev::Weights,
+}
+
+/// The scratch of a step. A buffer that the scheme or the method has no use for is empty.
+#[derive(Default)]
+pub(crate) struct Fields {
+    pub normals: Buffer,
+    /// A number of the scheme's choice, and the force per volume. Only its own row reads it, so it is not transposed.
+    pub force: Buffer,
+    /// ρ^θ − ρ₀ and u^θ
+    pub iterate: Buffer,
+    pub next: Buffer,
+    /// For `conservative`: a scalar that neighbours read, and ρ̂_ij / 2.
+    pub nodal: Buffer,
+    pub edges: Buffer,
+    /// For stiff steps.
+    pub residual: Buffer,
+    pub corrections: [Buffer; 2],
+}
+
+pub(crate) struct Context<'a> {
+    pub space: &'a Space,
+    pub noise: &'a Noise,
+    pub constants: Constants,
+    pub state: &'a Buffer,
+    pub fields: &'a Fields,
+}
+
+/// A pass whose result is two sums in each lane.
+pub(crate) type SummingPass = fn(&Context, &mut Crew) -> [Lanes; 2];
+
+pub(crate) trait Pass: Sync {
+    type Total: Total;
+
+    unsafe fn run<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, rows: Range<usize>) -> Self::Total;
+}
+
+/// A pass that adds to two sums row by row.
+pub(crate) trait RowPass: Sync {
+    unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, row: usize, sums: &mut [V; 2]);
+}
+
+impl<P: RowPass> Pass for P {
+    type Total = [Lanes; 2];
+
+    #[inline(always)]
+    unsafe fn run<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, rows: Range<usize>) -> [Lanes; 2] {
+        let mut sums = [V::zero(); 2];
+        for row in rows {
+            unsafe { P::row::<V, L, D>(frame, row, &mut sums) };
+        }
+        [sums[0].lanes(), sums[1].lanes()]
+    }
+}
+
+struct Shaped<'a, P, L, const D: usize>(&'a Context<'a>, PhantomData<(P, L)>);
+
+impl<P: Pass, L: Layout, const D: usize> Kernel for Shaped<'_, P, L, D> {
+    type Total = P::Total;
+
+    #[inline(always)]
+    unsafe fn run<V: Vector>(&self, rows: Range<usize>) -> P::Total {
+        unsafe { P::run::<V, L, D>(&Frame::new(self.0), rows) }
+    }
+}
+
+impl Context<'_> {
+    /// Runs a pass over the mesh. Other processes get the border of the `written` fields.
+    pub fn pass<P: Pass>(&self, crew: &mut Crew, written: &[&Buffer]) -> P::Total {
+        let run = match self.space.packing {
+            Packing::Replicas => [run::<P, ReplicaLanes, 1>, run::<P, ReplicaLanes, 2>, run::<P, ReplicaLanes, 3>],
+            Packing::Nodes => [run::<P, NodeLanes, 1>, run::<P, NodeLanes, 2>, run::<P, NodeLanes, 3>],
+        }[self.space.dimension - 1];
+        self.space.pass(crew, &|rows| run(self, rows), written)
+    }
+}
+
+fn run<P: Pass, L: Layout, const D: usize>(context: &Context, rows: Range<usize>) -> P::Total {
+    // SAFETY: the space hands out rows whose neighbours are at rest, and see the top of the file.
+    unsafe { context.space.processor.run(&Shaped::<P, L, D>(context, PhantomData), rows) }
+}

@@ -1,0 +1,248 @@
+//! What every pass reads: the fields, a row's own numbers, its wall, and its edges.
+
+use std::marker::PhantomData;
+
+use super::Context;
+use super::chebyshev::Weights;
+use crate::noise::Noise;
+use crate::simd::{LANES, Vector};
+use crate::space::couplings::{compact_viscous_count, compact_viscous_place};
+use crate::space::layout::Layout;
+use crate::space::stencil::{NO_WALL, RowHeader, SCALARS, coefficients_per_entry};
+
+/// A context as pointers and vectors of a kernel's own, which no store can change behind the compiler's back.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame<'a, V> {
+    headers: *const RowHeader,
+    scalars: *const f64,
+    offsets: *const u32,
+    coefficients: *const f64,
+    walls: *const f64,
+    pub noise: &'a Noise,
+    pub normals: *const f32,
+    pub state: *const f64,
+    pub force: *mut f64,
+    pub iterate: *mut f64,
+    pub next: *mut f64,
+    pub nodal: *mut f64,
+    pub edges: *mut f64,
+    pub residual: Option<*mut f64>,
+    pub corrections: [*mut f64; 2],
+    pub dt: V,
+    pub tau: V,
+    pub noise_scale: V,
+    pub density: V,
+    pub sound_speed_squared: V,
+    pub acceleration: [V; 3],
+    pub floor_mass: V,
+    pub floor_density: V,
+    pub chebyshev: Weights,
+}
+
+impl<'a, V: Vector> Frame<'a, V> {
+    #[inline(always)]
+    pub fn new(&Context { space, noise, constants, state, fields }: &Context<'a>) -> Self {
+        let (stencil, [gx, gy, gz]) = (&space.stencil, constants.acceleration);
+        Self {
+            headers: stencil.rows.as_ptr(),
+            scalars: stencil.scalars.pointer(),
+            offsets: stencil.offsets.as_ptr(),
+            coefficients: stencil.coefficients.pointer(),
+            walls: stencil.walls.as_ptr(),
+            noise,
+            normals: fields.normals.pointer().cast(),
+            state: state.pointer(),
+            force: fields.force.pointer(),
+            iterate: fields.iterate.pointer(),
+            next: fields.next.pointer(),
+            nodal: fields.nodal.pointer(),
+            edges: fields.edges.pointer(),
+            residual: (!fields.residual.is_empty()).then_some(fields.residual.pointer()),
+            corrections: [fields.corrections[0].pointer(), fields.corrections[1].pointer()],
+            dt: V::splat(constants.dt),
+            tau: V::splat(constants.tau),
+            noise_scale: V::splat(constants.dt.sqrt().recip()),
+            density: V::splat(constants.density),
+            sound_speed_squared: V::splat(constants.sound_speed_squared),
+            acceleration: [V::splat(gx), V::splat(gy), V::splat(gz)],
+            floor_mass: V::splat(constants.floor_mass),
+            floor_density: V::splat(constants.floor_density),
+            chebyshev: constants.chebyshev,
+        }
+    }
+
+    #[inline(always)]
+    pub unsafe fn row<L: Layout, const D: usize>(&self, index: usize) -> Row<V, L, D> {
+        unsafe {
+            let header = *self.headers.add(index);
+            Row {
+                index,
+                volume: L::coefficient(self.scalars, SCALARS * index),
+                inverse_volume: L::coefficient(self.scalars, SCALARS * index + 1),
+                friction: L::coefficient(self.scalars, SCALARS * index + 2),
+                header,
+                offsets: self.offsets.add(header.first_entry * L::WIDTH),
+                coefficients: self.coefficients.add(header.first_coefficient * L::WIDTH),
+                wall: self.walls.wrapping_add(header.wall as usize * D * (D + 1) * L::WIDTH),
+                layout: PhantomData,
+            }
+        }
+    }
+}
+
+pub(crate) struct Row<V, L, const D: usize> {
+    pub index: usize,
+    pub volume: V,
+    pub inverse_volume: V,
+    /// |K_ii| / V_i
+    pub friction: V,
+    header: RowHeader,
+    offsets: *const u32,
+    coefficients: *const f64,
+    wall: *const f64,
+    layout: PhantomData<L>,
+}
+
+/// From the row's node i to a node j.
+pub(crate) struct Edge<V, L, const D: usize> {
+    /// Where j lies in a field.
+    pub offsets: *const u32,
+    /// Where the edge lies in a field of edges.
+    pub place: usize,
+    /// G_ij
+    pub forward: [V; D],
+    /// −G_ji
+    pub reverse: [V; D],
+    /// Known at compile time; then `reverse` is `forward`.
+    pub compact: bool,
+    viscous: *const f64,
+    layout: PhantomData<L>,
+}
+
+/// Stands in for a closure, which would lose the kernel's instructions.
+pub(crate) trait EdgeVisitor<V, L, const D: usize> {
+    unsafe fn visit(&mut self, edge: &Edge<V, L, D>);
+}
+
+impl<V: Vector, L: Layout, const D: usize> Row<V, L, D> {
+    /// Visits the edges, among them that to the node itself unless the row is compact.
+    #[inline(always)]
+    pub unsafe fn walk(&self, visitor: &mut impl EdgeVisitor<V, L, D>) {
+        unsafe { if self.header.compact { self.walk_as::<true>(visitor) } else { self.walk_as::<false>(visitor) } }
+    }
+
+    #[inline(always)]
+    unsafe fn walk_as<const COMPACT: bool>(&self, visitor: &mut impl EdgeVisitor<V, L, D>) {
+        unsafe {
+            let mut list = self.coefficients.add(if COMPACT { compact_viscous_count(D) * L::WIDTH } else { 0 });
+            for entry in 0..self.header.entries as usize {
+                let (mut forward, mut reverse) = ([V::zero(); D], [V::zero(); D]);
+                for k in 0..D {
+                    forward[k] = L::coefficient(list, k);
+                    reverse[k] = if COMPACT { forward[k] } else { L::coefficient(list, D + k) };
+                }
+                visitor.visit(&Edge {
+                    offsets: self.offsets.add(entry * L::WIDTH),
+                    place: (self.header.first_entry + entry) * LANES,
+                    forward,
+                    reverse,
+                    compact: COMPACT,
+                    viscous: list.add(if COMPACT { D } else { 2 * D } * L::WIDTH),
+                    layout: PhantomData,
+                });
+                list = list.add(coefficients_per_entry(D, COMPACT) * L::WIDTH);
+            }
+        }
+    }
+
+    /// K_ii u, if the edges leave it out.
+    #[inline(always)]
+    pub unsafe fn own_friction(&self, velocity: &[V; D]) -> [V; D] {
+        let mut sum = [V::zero(); D];
+        if self.header.compact {
+            unsafe { add_friction::<V, L, D>(self.coefficients, true, velocity, &mut sum) };
+        }
+        sum
+    }
+
+    #[inline(always)]
+    pub fn has_wall(&self) -> bool {
+        self.header.wall != NO_WALL
+    }
+
+    /// The components that the wall leaves free.
+    #[inline(always)]
+    pub unsafe fn project(&self, vector: [V; D]) -> [V; D] {
+        if !self.has_wall() {
+            return vector;
+        }
+        let mut free = [V::zero(); D];
+        for k in 0..D {
+            for l in 0..D {
+                free[k] = unsafe { L::coefficient::<V>(self.wall, D * k + l) }.mul_add(vector[l], free[k]);
+            }
+        }
+        free
+    }
+
+    /// The velocity with the wall's in place of the components that it holds.
+    #[inline(always)]
+    pub unsafe fn impose(&self, velocity: [V; D]) -> [V; D] {
+        let mut velocity = unsafe { self.project(velocity) };
+        if self.has_wall() {
+            for k in 0..D {
+                velocity[k] = velocity[k] + unsafe { L::coefficient(self.wall, D * D + k) };
+            }
+        }
+        velocity
+    }
+}
+
+impl<V: Vector, L: Layout, const D: usize> Edge<V, L, D> {
+    /// Adds K_ij u_j.
+    #[inline(always)]
+    pub unsafe fn add_friction(&self, velocity: &[V; D], sum: &mut [V; D]) {
+        unsafe { add_friction::<V, L, D>(self.viscous, self.compact, velocity, sum) }
+    }
+
+    /// G_ij · u_i − G_ji · u_j, which node j finds with the opposite sign.
+    #[inline(always)]
+    pub fn volume_flux(&self, own: &[V; D], other: &[V; D]) -> V {
+        if !self.compact {
+            return dot(&self.forward, own) + dot(&self.reverse, other);
+        }
+        let mut sum = *own;
+        for k in 0..D {
+            sum[k] = own[k] + other[k];
+        }
+        dot(&self.forward, &sum)
+    }
+}
+
+#[inline(always)]
+unsafe fn add_friction<V: Vector, L: Layout, const D: usize>(block: *const f64, compact: bool, u: &[V; D], sum: &mut [V; D]) {
+    for k in 0..D {
+        for l in 0..D {
+            if let Some(place) = if compact { compact_viscous_place(D, k, l) } else { Some(D * k + l) } {
+                sum[k] = unsafe { L::coefficient::<V>(block, place) }.mul_add(u[l], sum[k]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn dot<V: Vector, const D: usize>(a: &[V; D], b: &[V; D]) -> V {
+    let mut sum = a[0] * b[0];
+    for k in 1..D {
+        sum = a[k].mul_add(b[k], sum);
+    }
+    sum
+}
+
+/// sum += factor · vector
+#[inline(always)]
+pub(crate) fn add_scaled<V: Vector, const D: usize>(sum: &mut [V; D], factor: V, vector: &[V; D]) {
+    for k in 0..D {
+        sum[k] = factor.mul_add(vector[k], sum[k]);
+    }
+}

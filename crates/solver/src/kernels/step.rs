@@ -1,0 +1,124 @@
+//! The three passes of a step, for any scheme: prepare, sweep until converged, finish.
+
+use std::marker::PhantomData;
+
+use super::RowPass;
+use super::row::{Edge, EdgeVisitor, Frame, Row, add_scaled, dot};
+use crate::schemes::Equations;
+use crate::simd::Vector;
+use crate::space::layout::{Layout, Record, ReplicaLanes};
+
+/// Writes the force and a first iterate. Sums the iterate's energy, which is the scale of the tolerance.
+pub(crate) struct Prepare<E>(PhantomData<E>);
+
+impl<E: Equations> RowPass for Prepare<E> {
+    #[inline(always)]
+    unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, index: usize, sums: &mut [V; 2]) {
+        unsafe {
+            let row = frame.row::<L, D>(index);
+            let mut thermal = [V::zero(); D];
+            for k in 0..D {
+                thermal[k] = frame.noise_scale * frame.noise.force::<V, L, D>(frame.normals, index, k);
+            }
+            let (force, mut guess) = E::prepare(frame, &row, L::load(frame.state, index), thermal);
+            guess.vector = row.impose(guess.vector);
+            ReplicaLanes::store(frame.force, index, force);
+            L::store(frame.iterate, index, guess);
+            for k in 0..D {
+                guess.vector[k] = guess.vector[k] * frame.density;
+            }
+            add_energy(frame, &row, &guess, &mut sums[0]);
+        }
+    }
+}
+
+/// One Gauss–Seidel sweep. Sums the energy of the residuals that it meets.
+pub(crate) struct Sweep<E>(PhantomData<E>);
+
+impl<E: Equations> RowPass for Sweep<E> {
+    #[inline(always)]
+    unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, index: usize, sums: &mut [V; 2]) {
+        unsafe {
+            let row = frame.row::<L, D>(index);
+            let mut iterate = L::load::<V, D>(frame.iterate, index);
+            let mut balance = E::balance(frame, &row, &iterate, &outflow::<E, V, L, D>(frame, &row, frame.iterate, &iterate));
+            balance.residual.vector = row.project(balance.residual.vector);
+            iterate.scalar = iterate.scalar + balance.residual.scalar;
+            add_scaled(&mut iterate.vector, balance.inverse_diagonal, &balance.residual.vector);
+            L::store(frame.iterate, index, iterate);
+            add_energy(frame, &row, &balance.residual, &mut sums[0]);
+        }
+    }
+}
+
+/// Writes the next state from the iterate's fluxes, so that they conserve whatever its error.
+/// Sums the energy of the true residual, and counts the nodes whose density is too low.
+pub(crate) struct Finish<E>(PhantomData<E>);
+
+impl<E: Equations> RowPass for Finish<E> {
+    #[inline(always)]
+    unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, index: usize, sums: &mut [V; 2]) {
+        unsafe {
+            let row = frame.row::<L, D>(index);
+            let iterate = L::load::<V, D>(frame.iterate, index);
+            let mut balance = E::balance(frame, &row, &iterate, &outflow::<E, V, L, D>(frame, &row, frame.iterate, &iterate));
+            balance.residual.vector = row.project(balance.residual.vector);
+            balance.next.vector = row.impose(balance.next.vector);
+            L::store(frame.next, index, balance.next);
+            if let Some(residual) = frame.residual {
+                L::store(residual, index, balance.residual);
+            }
+            add_energy(frame, &row, &balance.residual, &mut sums[0]);
+            sums[1] = sums[1] + balance.next.scalar.if_below(balance.lowest_density, V::splat(1.0), V::zero());
+        }
+    }
+}
+
+/// 2ρ₀ times the acoustic energy of a density and a momentum density: each node's thermal share is the same.
+#[inline(always)]
+fn add_energy<V: Vector, L, const D: usize>(frame: &Frame<V>, row: &Row<V, L, D>, of: &Record<V, D>, sum: &mut V) {
+    let energy = (frame.sound_speed_squared * of.scalar).mul_add(of.scalar, dot(&of.vector, &of.vector));
+    *sum = row.volume.mul_add(energy, *sum);
+}
+
+/// What leaves the node in unit time by transport, pressure and friction, for a field shaped like the iterate.
+#[inline(always)]
+pub(crate) unsafe fn outflow<E: Equations, V: Vector, L: Layout, const D: usize>(
+    frame: &Frame<V>,
+    row: &Row<V, L, D>,
+    field: *const f64,
+    own: &Record<V, D>,
+) -> Record<V, D> {
+    let friction = unsafe { row.own_friction(&own.vector) };
+    let (transport, gradient) = (Record::zero(), [V::zero(); D]);
+    let mut sums = Outflow::<E, V, D> { frame, field, own, transport, gradient, friction, equations: PhantomData };
+    unsafe { row.walk(&mut sums) };
+    let mut total = sums.transport;
+    for k in 0..D {
+        total.vector[k] = total.vector[k] + frame.sound_speed_squared.mul_add(sums.gradient[k], sums.friction[k]);
+    }
+    total
+}
+
+/// Three separate sums keep the chains of dependent additions short.
+struct Outflow<'a, E, V, const D: usize> {
+    frame: &'a Frame<'a, V>,
+    field: *const f64,
+    own: &'a Record<V, D>,
+    transport: Record<V, D>,
+    gradient: [V; D],
+    friction: [V; D],
+    equations: PhantomData<E>,
+}
+
+impl<E: Equations, V: Vector, L: Layout, const D: usize> EdgeVisitor<V, L, D> for Outflow<'_, E, V, D> {
+    #[inline(always)]
+    unsafe fn visit(&mut self, edge: &Edge<V, L, D>) {
+        unsafe {
+            let other = L::fetch::<V, D>(self.field, edge.offsets);
+            let pressing = E::transport(self.frame, edge, self.own, &other, &mut self.transport);
+            add_scaled(&mut self.gradient, pressing, &edge.forward);
+            edge.add_friction(&other.vector, &mut self.friction);
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! How unknowns lie in memory and in vector lanes.
+//!
+//! A *row* is what one vector operation covers: one node of eight replicas, or eight nodes of one replica. A *slot*
+//! is a node's place in the solver's order.
+
+use std::cell::UnsafeCell;
+
+use crate::simd::{LANES, Lanes, Vector};
+
+/// A density and a velocity, or anything else of that shape.
+#[derive(Clone, Copy)]
+pub(crate) struct Record<V, const D: usize> {
+    pub scalar: V,
+    pub vector: [V; D],
+}
+
+impl<V: Vector, const D: usize> Record<V, D> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self { scalar: V::zero(), vector: [V::zero(); D] }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Packing {
+    Replicas,
+    Nodes,
+}
+
+impl Packing {
+    /// Lanes across nodes cost more per node, but do better than a vector that is over half empty.
+    pub fn for_replicas(count: usize) -> Self {
+        if count >= LANES / 2 { Self::Replicas } else { Self::Nodes }
+    }
+
+    pub const fn nodes_per_row(self) -> usize {
+        match self {
+            Self::Replicas => 1,
+            Self::Nodes => LANES,
+        }
+    }
+
+    pub const fn replicas_per_batch(self) -> usize {
+        LANES / self.nodes_per_row()
+    }
+
+    /// The numbers that a slot takes in a field.
+    pub const fn stride(self, dimension: usize) -> usize {
+        match self {
+            Self::Replicas => (dimension + 1) * LANES,
+            Self::Nodes => 4,
+        }
+    }
+
+    /// Where in a field a component lies, for one member of a batch. The scalar is component 0.
+    pub fn place(self, dimension: usize, slot: usize, component: usize, member: usize) -> usize {
+        slot * self.stride(dimension) + component * self.replicas_per_batch() + member
+    }
+
+    /// Turns totals by lane into totals by member.
+    pub fn by_member(self, mut lanes: Lanes, combine: fn(f64, f64) -> f64) -> Lanes {
+        if self == Self::Nodes {
+            lanes[0] = lanes[1..].iter().copied().fold(lanes[0], combine);
+        }
+        lanes
+    }
+}
+
+/// A packing that is known at compile time. All pointers must be valid for what is read or written.
+pub(crate) trait Layout: Sync {
+    const PACKING: Packing;
+    const WIDTH: usize = Self::PACKING.nodes_per_row();
+
+    /// Number `index` of a list that holds one number per node of the row for each index.
+    unsafe fn coefficient<V: Vector>(list: *const f64, index: usize) -> V;
+    /// The records at one offset per node of the row.
+    unsafe fn fetch<V: Vector, const D: usize>(field: *const f64, offsets: *const u32) -> Record<V, D>;
+    unsafe fn fetch_noise<V: Vector>(normals: *const f32, offsets: *const u32) -> V;
+    unsafe fn load<V: Vector, const D: usize>(field: *const f64, row: usize) -> Record<V, D>;
+    unsafe fn store<V: Vector, const D: usize>(field: *mut f64, row: usize, record: Record<V, D>);
+}
+
+/// Replicas share every coefficient, and a neighbour's component is one whole vector.
+pub(crate) struct ReplicaLanes;
+
+impl ReplicaLanes {
+    #[inline(always)]
+    unsafe fn read<V: Vector, const D: usize>(from: *const f64) -> Record<V, D> {
+        let mut record = Record::zero();
+        record.scalar = unsafe { V::load(from) };
+        for k in 0..D {
+            record.vector[k] = unsafe { V::load(from.add((k + 1) * LANES)) };
+        }
+        record
+    }
+}
+
+impl Layout for ReplicaLanes {
+    const PACKING: Packing = Packing::Replicas;
+
+    #[inline(always)]
+    unsafe fn coefficient<V: Vector>(list: *const f64, index: usize) -> V {
+        V::splat(unsafe { *list.add(index) })
+    }
+
+    #[inline(always)]
+    unsafe fn fetch<V: Vector, const D: usize>(field: *const f64, offsets: *const u32) -> Record<V, D> {
+        unsafe { Self::read(field.add(*offsets as usize)) }
+    }
+
+    #[inline(always)]
+    unsafe fn fetch_noise<V: Vector>(normals: *const f32, offsets: *const u32) -> V {
+        unsafe { V::load_single(normals.add(*offsets as usize * LANES)) }
+    }
+
+    #[inline(always)]
+    unsafe fn load<V: Vector, const D: usize>(field: *const f64, row: usize) -> Record<V, D> {
+        unsafe { Self::read(field.add(row * (D + 1) * LANES)) }
+    }
+
+    #[inline(always)]
+    unsafe fn store<V: Vector, const D: usize>(field: *mut f64, row: usize, record: Record<V, D>) {
+        unsafe {
+            let to = field.add(row * (D + 1) * LANES);
+            record.scalar.store(to);
+            for k in 0..D {
+                record.vector[k].store(to.add((k + 1) * LANES));
+            }
+        }
+    }
+}
+
+/// Sliced ELLPACK. A node's four numbers lie together, because transposing eight records beats gathering components.
+pub(crate) struct NodeLanes;
+
+impl NodeLanes {
+    #[inline(always)]
+    unsafe fn read<V: Vector, const D: usize>(records: [*const f64; LANES]) -> Record<V, D> {
+        let components = unsafe { V::load_records(records) };
+        let mut record = Record::zero();
+        record.scalar = components[0];
+        record.vector.copy_from_slice(&components[1..=D]);
+        record
+    }
+}
+
+impl Layout for NodeLanes {
+    const PACKING: Packing = Packing::Nodes;
+
+    #[inline(always)]
+    unsafe fn coefficient<V: Vector>(list: *const f64, index: usize) -> V {
+        unsafe { V::load(list.add(index * LANES)) }
+    }
+
+    #[inline(always)]
+    unsafe fn fetch<V: Vector, const D: usize>(field: *const f64, offsets: *const u32) -> Record<V, D> {
+        let mut records = [field; LANES];
+        for lane in 0..LANES {
+            records[lane] = unsafe { field.add(*offsets.add(lane) as usize) };
+        }
+        unsafe { Self::read(records) }
+    }
+
+    #[inline(always)]
+    unsafe fn fetch_noise<V: Vector>(normals: *const f32, offsets: *const u32) -> V {
+        let mut values = [0.0; LANES];
+        for lane in 0..LANES {
+            values[lane] = unsafe { *normals.add(*offsets.add(lane) as usize) };
+        }
+        unsafe { V::load_single(values.as_ptr()) }
+    }
+
+    #[inline(always)]
+    unsafe fn load<V: Vector, const D: usize>(field: *const f64, row: usize) -> Record<V, D> {
+        let mut records = [field; LANES];
+        for lane in 0..LANES {
+            records[lane] = unsafe { field.add(4 * (row * LANES + lane)) };
+        }
+        unsafe { Self::read(records) }
+    }
+
+    #[inline(always)]
+    unsafe fn store<V: Vector, const D: usize>(field: *mut f64, row: usize, record: Record<V, D>) {
+        let mut components = [V::zero(); 4];
+        components[0] = record.scalar;
+        components[1..=D].copy_from_slice(&record.vector);
+        unsafe { V::store_records(components, field.add(4 * row * LANES)) }
+    }
+}
+
+#[repr(C, align(64))]
+struct CacheLine(UnsafeCell<Lanes>);
+
+/// Numbers on cache-line boundaries, which kernels on several threads write through a shared reference.
+#[derive(Default)]
+pub(crate) struct Buffer(Vec<CacheLine>);
+
+// SAFETY: shared access is through raw pointers only, and a pass gives each row to one thread.
+unsafe impl Sync for Buffer {}
+
+impl Buffer {
+    pub fn zeros(length: usize) -> Self {
+        Self((0..length.div_ceil(LANES)).map(|_| CacheLine(UnsafeCell::new([0.0; LANES]))).collect())
+    }
+
+    #[inline(always)]
+    pub fn pointer(&self) -> *mut f64 {
+        self.0.as_ptr().cast::<f64>().cast_mut()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// For use between passes: no kernel may be running on this buffer.
+    pub fn values(&self) -> &[f64] {
+        // SAFETY: passes return only when all their kernels have.
+        unsafe { std::slice::from_raw_parts(self.pointer(), self.0.len() * LANES) }
+    }
+
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        // SAFETY: the borrow is exclusive.
+        unsafe { std::slice::from_raw_parts_mut(self.pointer(), self.0.len() * LANES) }
+    }
+}

@@ -1,0 +1,129 @@
+//! The order of the nodes, which gives locality, independent rows for the pipeline, and work for threads.
+//!
+//! It depends on the mesh alone. Sweeps and sums follow it on any number of threads, and so give the same bits.
+
+use std::ops::Range;
+
+use super::survey::Graph;
+use crate::simd::Total;
+use crate::walls::Point;
+
+/// Marks a slot that only fills up a row.
+pub(crate) const PADDING: u32 = u32::MAX;
+/// Enough work to pay for handing it to another thread.
+const LEAF_ROWS: usize = 512;
+/// About what the first-level cache holds.
+const BLOCK_ROWS: usize = 32;
+
+/// A nested dissection of the rows.
+pub(crate) enum Tree {
+    Leaf(Range<usize>),
+    /// Two halves with no coupling between them, and then the rows that separate them.
+    Split(Box<[Tree; 3]>),
+}
+
+/// Work on a range of rows.
+pub(crate) type Work<'a, T> = &'a (dyn Fn(Range<usize>) -> T + Sync);
+
+impl Tree {
+    /// Calls `work` on every row once, and never on two neighbours at the same time.
+    pub fn run<T: Total>(&self, work: Work<T>, fork: bool) -> T {
+        match self {
+            Self::Leaf(rows) => work(rows.clone()),
+            Self::Split(parts) => {
+                let run = |part: usize| parts[part].run(work, fork);
+                let (first, second) = if fork { rayon::join(|| run(0), || run(1)) } else { (run(0), run(1)) };
+                first.merge(second).merge(run(2))
+            }
+        }
+    }
+}
+
+pub(crate) struct Orderer<'a> {
+    graph: &'a Graph,
+    positions: &'a [Point],
+    width: usize,
+    /// Labels the halves that are being separated; every split takes fresh labels.
+    labels: Vec<u32>,
+    last_label: u32,
+    colours: Vec<u8>,
+    /// The node in each slot so far.
+    pub nodes: Vec<u32>,
+}
+
+impl<'a> Orderer<'a> {
+    pub fn new(graph: &'a Graph, positions: &'a [Point], nodes_per_row: usize) -> Self {
+        let (labels, colours) = (vec![0; positions.len()], vec![u8::MAX; positions.len()]);
+        Self { graph, positions, width: nodes_per_row, labels, last_label: 0, colours, nodes: Vec::new() }
+    }
+
+    /// Gives the next slots to these nodes.
+    pub fn dissect(&mut self, mut nodes: Vec<u32>) -> Tree {
+        if nodes.len() <= LEAF_ROWS * self.width {
+            let first = self.nodes.len() / self.width;
+            self.append_blocks(&mut nodes);
+            self.nodes.resize(self.nodes.len().next_multiple_of(self.width), PADDING);
+            return Tree::Leaf(first..self.nodes.len() / self.width);
+        }
+        let middle = nodes.len() / 2;
+        self.bisect(&mut nodes, middle);
+        let mut halves = [nodes.split_off(middle), nodes];
+        let labels = [self.last_label + 1, self.last_label + 2];
+        self.last_label += 2;
+        for side in 0..2 {
+            halves[side].iter().for_each(|&node| self.labels[node as usize] = labels[side]);
+        }
+        // The second side finds something only where a matrix's pattern is not quite symmetric.
+        let mut separator = Vec::new();
+        for side in 0..2 {
+            halves[side].retain(|&node| {
+                let touches = self.graph.neighbours(node).iter().any(|&j| self.labels[j as usize] == labels[1 - side]);
+                if touches {
+                    self.labels[node as usize] = 0;
+                    separator.push(node);
+                }
+                !touches
+            });
+        }
+        let [upper, lower] = halves;
+        Tree::Split(Box::new([self.dissect(lower), self.dissect(upper), self.dissect(separator)]))
+    }
+
+    fn append_blocks(&mut self, nodes: &mut [u32]) {
+        let block = BLOCK_ROWS * self.width;
+        if nodes.len() > block {
+            let middle = nodes.len().div_ceil(block) / 2 * block;
+            self.bisect(nodes, middle);
+            let (lower, upper) = nodes.split_at_mut(middle);
+            self.append_blocks(lower);
+            return self.append_blocks(upper);
+        }
+        // Nodes of one colour are not neighbours, so their updates overlap in the processor.
+        let positions = self.positions;
+        nodes.sort_unstable_by(|&a, &b| {
+            let by_place = positions[a as usize].partial_cmp(&positions[b as usize]);
+            by_place.unwrap_or(std::cmp::Ordering::Equal).then(a.cmp(&b))
+        });
+        for &node in nodes.iter() {
+            let taken = |taken, &j: &u32| taken | 1u64.unbounded_shl(self.colours[j as usize].into());
+            self.colours[node as usize] = self.graph.neighbours(node).iter().fold(0, taken).trailing_ones() as u8;
+        }
+        // The nodes of a row should be of one kind and degree, or the row takes on the cost of its dearest.
+        let graph = self.graph;
+        nodes.sort_by_key(|&n| (!graph.compact[n as usize], graph.neighbours(n).len(), self.colours[n as usize]));
+        self.nodes.extend_from_slice(nodes);
+    }
+
+    /// Puts the `middle` nodes that come first along the longest side before the others.
+    fn bisect(&self, nodes: &mut [u32], middle: usize) {
+        let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
+        for position in nodes.iter().map(|&node| self.positions[node as usize]) {
+            (0..3).for_each(|k| (low[k], high[k]) = (low[k].min(position[k]), high[k].max(position[k])));
+        }
+        let axis = (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b]))).unwrap_or(0);
+        nodes.select_nth_unstable_by(middle, |&a, &b| {
+            let along = |k: usize| self.positions[a as usize][k % 3].total_cmp(&self.positions[b as usize][k % 3]);
+            along(axis).then_with(|| along(axis + 1)).then_with(|| along(axis + 2)).then(a.cmp(&b))
+        });
+    }
+}
