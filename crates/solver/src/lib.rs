@@ -9,6 +9,7 @@ mod noise;
 mod operators;
 mod outcome;
 mod problem;
+mod sampling;
 mod schemes;
 mod settings;
 mod simd;

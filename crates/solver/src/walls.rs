@@ -144,3 +144,8 @@ fn unit(vector: Point) -> Point {
     let length = dot(vector, vector).sqrt();
     vector.map(|component| component / length)
 }
+
+/// The constraint of a node, from a list in the order of the nodes.
+pub(crate) fn find(constraints: &[Constraint], node: usize) -> Option<&Constraint> {
+    constraints.binary_search_by_key(&node, |constraint| constraint.node as usize).ok().map(|place| &constraints[place])
+}

@@ -1,6 +1,4 @@
 //! The two passes of a Chebyshev iteration on the linear scheme's system, with the density eliminated.
-//!
-//! `corrections[0]` is the current correction to the iterate, and `corrections[1]` the one before.
 
 use super::RowPass;
 use super::row::Frame;
@@ -17,6 +15,8 @@ pub(crate) struct Weights {
     /// The residual is scaled by `diagonal + diagonal_per_friction · |K_ii| / V_i`.
     pub diagonal: f64,
     pub diagonal_per_friction: f64,
+    /// Which of the two buffers holds the current correction to the iterate. The other holds the one before.
+    pub current: usize,
 }
 
 /// Gives the correction the density that its velocity implies.
@@ -42,7 +42,7 @@ impl RowPass for Accelerate {
     #[inline(always)]
     unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, index: usize, _: &mut [V; 2]) {
         let (Some(residual), [current, earlier]) = (frame.residual, frame.corrections) else { return };
-        let Weights { momentum, step, diagonal, diagonal_per_friction } = frame.chebyshev;
+        let Weights { momentum, step, diagonal, diagonal_per_friction, .. } = frame.chebyshev;
         unsafe {
             let (row, own) = (frame.row::<L, D>(index), L::load::<V, D>(current, index));
             let loss = outflow::<Linear, V, L, D>(frame, &row, current, &own).vector;

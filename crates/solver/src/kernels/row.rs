@@ -42,7 +42,7 @@ pub(crate) struct Frame<'a, V> {
 impl<'a, V: Vector> Frame<'a, V> {
     #[inline(always)]
     pub fn new(&Context { space, noise, constants, state, fields }: &Context<'a>) -> Self {
-        let (stencil, [gx, gy, gz]) = (&space.stencil, constants.acceleration);
+        let (stencil, [gx, gy, gz], current) = (&space.stencil, constants.acceleration, constants.chebyshev.current);
         Self {
             headers: stencil.rows.as_ptr(),
             scalars: stencil.scalars.pointer(),
@@ -58,7 +58,7 @@ impl<'a, V: Vector> Frame<'a, V> {
             nodal: fields.nodal.pointer(),
             edges: fields.edges.pointer(),
             residual: (!fields.residual.is_empty()).then_some(fields.residual.pointer()),
-            corrections: [fields.corrections[0].pointer(), fields.corrections[1].pointer()],
+            corrections: [fields.corrections[current].pointer(), fields.corrections[1 - current].pointer()],
             dt: V::splat(constants.dt),
             tau: V::splat(constants.tau),
             noise_scale: V::splat(constants.dt.sqrt().recip()),

@@ -218,6 +218,19 @@ impl Buffer {
         unsafe { std::slice::from_raw_parts(self.pointer(), self.0.len() * LANES) }
     }
 
+    /// For use between passes, while no slice from `values` is held.
+    pub fn set(&self, place: usize, value: f64) {
+        // SAFETY: as for `values`.
+        unsafe { (*self.0[place / LANES].0.get())[place % LANES] = value };
+    }
+
+    /// Replaces each value by a function of its place and itself. The conditions are those of `set`.
+    pub fn update(&self, new: impl Fn(usize, f64) -> f64) {
+        // SAFETY: as for `values`.
+        let values = unsafe { std::slice::from_raw_parts_mut(self.pointer(), self.0.len() * LANES) };
+        values.iter_mut().enumerate().for_each(|(place, value)| *value = new(place, *value));
+    }
+
     pub fn values_mut(&mut self) -> &mut [f64] {
         // SAFETY: the borrow is exclusive.
         unsafe { std::slice::from_raw_parts_mut(self.pointer(), self.0.len() * LANES) }

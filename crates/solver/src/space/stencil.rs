@@ -5,7 +5,7 @@ use super::layout::{Buffer, Packing};
 use super::ordering::PADDING;
 use super::survey::Graph;
 use crate::Constraint;
-use crate::walls::identity;
+use crate::walls::{find, identity};
 
 /// V_i, 1 / V_i and |K_ii| / V_i. Padding has zeros, so it never changes and adds nothing to a sum.
 pub(crate) const SCALARS: usize = 3;
@@ -96,7 +96,7 @@ impl Stencil {
         let width = packing.nodes_per_row();
         let (mut rows, mut walls) = (Vec::with_capacity(nodes.len() / width), Vec::new());
         let (mut first_entry, mut first_coefficient) = (0, 0);
-        let constraint = |node: &u32| constraints.binary_search_by_key(node, |c| c.node).ok().map(|at| constraints[at]);
+        let constraint = |&node: &u32| find(constraints, node as usize).copied();
         for row in nodes.chunks(width) {
             let real = row.iter().copied().filter(|&node| node != PADDING);
             let compact = real.clone().all(|node| graph.compact[node as usize]);

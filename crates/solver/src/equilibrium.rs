@@ -1,0 +1,160 @@
+//! A thermal state with the exact total mass, and no momentum in any direction that conserves it.
+
+use rand::rngs::ChaCha8Rng;
+use rand_distr::{Distribution, Gamma, StandardNormal};
+
+use crate::noise::Key;
+use crate::operators::entries;
+use crate::problem::{FLOOR, Problem, compensated_sum};
+use crate::walls::{Point, add, apply, dot};
+use crate::{Error, Matrix, Scheme, Stream};
+
+/// Density and velocity by owned node.
+pub(crate) type State = Vec<(f64, Point)>;
+
+pub(crate) struct Equilibrium<'a> {
+    problem: &'a Problem,
+    key: Key,
+    /// By node, unless the scheme is `linear`, whose density is Gaussian.
+    molecules: Vec<MoleculeCount>,
+}
+
+impl<'a> Equilibrium<'a> {
+    pub fn new(problem: &'a Problem) -> Result<Self, Error> {
+        let settings = &problem.settings;
+        let per_volume = settings.density / settings.molecule_mass();
+        let volumes = problem.space.volumes.iter().filter(|_| settings.scheme != Scheme::Linear && settings.thermal_energy > 0.0);
+        let molecules: Option<_> = volumes.map(|volume| MoleculeCount::new(per_volume * volume)).collect();
+        // All processes must go on, or none.
+        let mut faults = [f64::from(molecules.is_none())];
+        problem.space.max(&mut faults);
+        let molecules = molecules.filter(|_| faults[0] == 0.0).ok_or(Error::Unsupported("the number of molecules on a node is out of range; check the units"))?;
+        Ok(Self { problem, key: Key::new(settings.seed, Stream::Initial), molecules })
+    }
+
+    pub fn draw(&self, replica: u32) -> Result<State, Error> {
+        let Problem { settings, space, .. } = self.problem;
+        let mut state: State = (0..space.volumes.len()).map(|node| self.draw_node(replica, node)).collect();
+        if let Some(mass) = &self.problem.consistent_mass {
+            state = self.correlate(mass, state)?;
+        }
+        let [excess] = self.totals(&state, |(excess, _)| [excess]);
+        let (shift, is_linear) = (excess / self.problem.volume_sums[1], settings.scheme == Scheme::Linear);
+        for (node, (density, velocity)) in state.iter_mut().enumerate() {
+            // Scaling keeps it positive.
+            let scaled = (settings.density + *density) / (1.0 + shift / settings.density);
+            *density = if is_linear { settings.density + (*density - shift) } else { scaled };
+            *velocity = add(*velocity, 1.0, self.problem.constraint(node).map_or([0.0; 3], |wall| wall.velocity));
+        }
+        let inertia = |density| if is_linear { settings.density } else { density };
+        let momentum = self.totals(&state, |(density, velocity)| velocity.map(|u| inertia(density) * u));
+        let mass = settings.density * self.problem.volume_sums[1];
+        for &direction in &self.problem.summary.conserved_directions {
+            state.iter_mut().for_each(|(_, velocity)| *velocity = add(*velocity, -dot(direction, momentum) / mass, direction));
+        }
+        Ok(state)
+    }
+
+    /// ρ − ρ₀ and the free part of u, keyed by the node's number in the whole mesh.
+    fn draw_node(&self, replica: u32, node: usize) -> (f64, Point) {
+        let Problem { settings, space, .. } = self.problem;
+        let mut source = self.key.generator(u64::from(replica) << 32 | u64::from(space.global[node]));
+        let normals: [f64; 4] = std::array::from_fn(|_| StandardNormal.sample(&mut source));
+        let per_molecule = settings.molecule_mass() / space.volumes[node];
+        let (excess, inertia) = match self.molecules.get(node).map(|count| count.draw(&mut source) * per_molecule) {
+            Some(density) => (density - settings.density, density),
+            None => ((settings.density * per_molecule).sqrt() * normals[3], settings.density),
+        };
+        let spread = (settings.thermal_energy / (inertia * space.volumes[node])).sqrt();
+        (excess, self.project(node, std::array::from_fn(|k| if k < space.dimension { spread * normals[k] } else { 0.0 })))
+    }
+
+    fn project(&self, node: usize, velocity: Point) -> Point {
+        self.problem.constraint(node).map_or(velocity, |wall| apply(&wall.projector, velocity))
+    }
+
+    fn totals<const N: usize>(&self, state: &State, of: impl Fn((f64, Point)) -> [f64; N]) -> [f64; N] {
+        let space = &self.problem.space;
+        let total = |k: usize| compensated_sum(state.iter().zip(&space.volumes).map(|(&node, volume)| volume * of(node)[k]));
+        let mut totals = std::array::from_fn(total);
+        space.sum(&mut totals);
+        totals
+    }
+
+    /// Turns a covariance V⁻¹ into M⁻¹, by the binomial series of (V⁻¹M)^−½.
+    fn correlate(&self, mass: &Matrix, mut term: State) -> Result<State, Error> {
+        let volumes = &self.problem.space.volumes;
+        let size = |state: &State| self.totals(state, |(excess, velocity)| [excess * excess, dot(velocity, velocity)]);
+        let (mut sum, first) = (term.clone(), size(&term));
+        for order in 1..5000 {
+            let weight = 1.0 - 0.5 / f64::from(order);
+            let next = |node: usize| {
+                let (excess, velocity) = entries(mass, node).fold(term[node], |(excess, velocity), (other, value)| {
+                    let share = value / volumes[node];
+                    (excess - share * term[other].0, add(velocity, -share, term[other].1))
+                });
+                (weight * excess, self.project(node, velocity).map(|u| weight * u))
+            };
+            term = (0..volumes.len()).map(next).collect();
+            sum.iter_mut().zip(&term).for_each(|(sum, term)| *sum = (sum.0 + term.0, add(sum.1, 1.0, term.1)));
+            if size(&term).iter().zip(first).all(|(size, first)| *size <= 1e-20 * first) {
+                return Ok(sum);
+            }
+        }
+        Err(Error::Unsupported("the rows of the mass matrix do not sum to the volumes, so there is no equilibrium draw"))
+    }
+}
+
+/// The limiter's floor plus the root of a gamma variable.
+///
+/// The mean and the variance are both exactly N. Of all powers of a gamma variable, the root is the one whose third
+/// moment tends to Poisson's too, which matters because some density modes never forget their start.
+struct MoleculeCount {
+    floor: f64,
+    square: Gamma<f64>,
+}
+
+impl MoleculeCount {
+    fn new(mean: f64) -> Option<Self> {
+        let floor = FLOOR * mean.min(1.0);
+        let relative_variance = mean / (mean - floor) / (mean - floor);
+        let mut shape = 0.25 / relative_variance;
+        // The relative variance goes as 1 / shape to within a factor 4 / π, so this converges fast.
+        for _ in 0..20 {
+            let factor = root_relative_variance(shape) / relative_variance;
+            shape *= factor;
+            if (factor - 1.0).abs() < 1e-10 {
+                break;
+            }
+        }
+        let square = Gamma::new(shape, ((mean - floor).powi(2) + mean) / shape).ok().filter(|_| (mean * mean).is_normal())?;
+        Some(Self { floor, square })
+    }
+
+    fn draw(&self, source: &mut ChaCha8Rng) -> f64 {
+        self.floor + self.square.sample(source).sqrt()
+    }
+}
+
+/// Of the root of a gamma variable: k Γ(k)² / Γ(k + ½)² − 1, by recurrence up to where Stirling's series is accurate.
+fn root_relative_variance(mut k: f64) -> f64 {
+    let mut factor = 1.0;
+    while k < 12.0 {
+        factor *= (k + 0.5).powi(2) / (k * (k + 1.0));
+        k += 1.0;
+    }
+    (factor.ln() + 1.0 / (4.0 * k) - 1.0 / (96.0 * k.powi(3)) + 1.0 / (320.0 * k.powi(5))).exp_m1()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    #[test]
+    fn roots_of_gamma_variables_have_their_known_variances() {
+        // The half-normal, Rayleigh and Maxwell laws.
+        for (shape, expected) in [(0.5, PI / 2.0 - 1.0), (1.0, 4.0 / PI - 1.0), (1.5, 3.0 * PI / 8.0 - 1.0)] {
+            assert!((super::root_relative_variance(shape) - expected).abs() < 1e-9);
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Solves one step of one batch: when to sweep, when to finish, when to limit, and when to give up.
+//!
+//! Every decision rests on sums over the whole mesh and on nothing from earlier steps. So processes stay in step, and
+//! a checkpoint needs to hold only the state.
+
+use crate::kernels::{Context, limiter};
+use crate::problem::Problem;
+use crate::simd::{LANES, Lanes};
+use crate::space::Crew;
+use crate::stiff::{Scratch, stiffness};
+use crate::{Cause, Scheme};
+
+/// Between two looks at the residual, each of which costs a sum over all processes.
+const MOST_SWEEPS: usize = 16;
+/// A residual with this much more energy than the state has diverged.
+const DIVERGED: f64 = 1e20;
+
+/// A set of members of a batch.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Members(u8);
+
+impl Members {
+    pub fn with(self, member: usize) -> Self {
+        Self(self.0 | 1 << member)
+    }
+
+    pub fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        (0..LANES).filter(move |member| self.0 >> member & 1 == 1)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl FromIterator<usize> for Members {
+    fn from_iter<I: IntoIterator<Item = usize>>(members: I) -> Self {
+        members.into_iter().fold(Self::default(), Self::with)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Verdict {
+    pub causes: [Option<Cause>; LANES],
+    pub limited_nodes: [u64; LANES],
+}
+
+/// Leaves the new state of each member that it does not fault in `next`.
+pub(crate) fn solve(problem: &Problem, context: &Context, crew: &mut Crew, scratch: &mut Scratch, members: Members) -> Verdict {
+    let [energy, _] = (problem.passes.begin)(context, crew);
+    crew.passes += 1;
+    let (viscous, acoustic) = stiffness(&problem.space.bounds, &context.constants);
+    // Round-off in the residual grows with the stiffness, and no iteration gets below it.
+    let tolerance = problem.settings.tolerance.max(8.0 * f64::EPSILON * (1.0 + viscous + acoustic).powi(2).min(1e6));
+    let mut solve = Solve { problem, context, crew, pending: members, energy, squared_tolerance: tolerance * tolerance, iterations: 0 };
+    if problem.consistent_mass.is_some() {
+        return solve.directly(scratch);
+    }
+    let mut verdict = Verdict::default();
+    loop {
+        if !problem.method.is_stiff() && context.constants.tau > 0.0 {
+            solve.sweep();
+        }
+        let (converged, too_low) = solve.finish(&mut verdict);
+        if !too_low.is_empty() {
+            let limited = problem.space.packing.by_member(limiter::limit(context, solve.crew), |a, b| a + b);
+            too_low.iter().for_each(|member| verdict.limited_nodes[member] += limited[member] as u64);
+            solve.crew.passes += 2;
+            // The residual is that of the edges as they were.
+            if problem.method.is_stiff() {
+                solve.iterations += 1;
+                continue;
+            }
+        } else if converged {
+            return verdict;
+        }
+        if problem.method.is_stiff() {
+            problem.method.correct(context, solve.crew, scratch);
+        }
+        solve.iterations += 1;
+    }
+}
+
+struct Solve<'a> {
+    problem: &'a Problem,
+    context: &'a Context<'a>,
+    crew: &'a mut Crew,
+    /// The members that have not failed.
+    pending: Members,
+    /// Of the first iterate, by lane and on this process.
+    energy: Lanes,
+    squared_tolerance: f64,
+    iterations: usize,
+}
+
+impl Solve<'_> {
+    /// Sweeps until the rate of convergence says that a finish will meet the tolerance.
+    fn sweep(&mut self) {
+        let (mut planned, mut earlier, mut last) = (2, [0.0; LANES], [0.0; LANES]);
+        while planned > 0 {
+            for _ in 0..planned {
+                earlier = std::mem::replace(&mut last, (self.problem.passes.sweep)(self.context, self.crew)[0]);
+            }
+            self.iterations += planned;
+            self.crew.passes += planned as u64;
+            let [earlier, last, energy] = self.problem.space.sum_by_member([earlier, last, self.energy]);
+            let needed = |m: usize| sweeps_needed(earlier[m], last[m], energy[m], self.squared_tolerance);
+            planned = self.pending.iter().map(needed).max().unwrap_or(0);
+            planned = planned.min(self.problem.settings.max_iterations.saturating_sub(self.iterations));
+        }
+    }
+
+    /// Faults the hopeless. Says whether all others are done and, once all have converged, which need the limiter.
+    fn finish(&mut self, verdict: &mut Verdict) -> (bool, Members) {
+        let [residual, low] = (self.problem.passes.finish)(self.context, self.crew);
+        self.crew.passes += 1;
+        let [residual, low, energy] = self.problem.space.sum_by_member([residual, low, self.energy]);
+        let is_last = self.iterations >= self.problem.settings.max_iterations;
+        let can_limit = self.problem.settings.scheme == Scheme::Conservative && !is_last;
+        let (mut unconverged, mut too_low) = (Members::default(), Members::default());
+        for member in self.pending.iter() {
+            let is_hopeless = is_last || residual[member].is_nan() || residual[member] > DIVERGED * energy[member];
+            let cause = if !energy[member].is_finite() {
+                Cause::NotFinite
+            } else if residual[member] <= self.squared_tolerance * energy[member] {
+                if low[member] == 0.0 {
+                    continue;
+                } else if can_limit {
+                    too_low = too_low.with(member);
+                    continue;
+                }
+                Cause::NegativeDensity
+            } else if is_hopeless {
+                Cause::NotConverged
+            } else {
+                unconverged = unconverged.with(member);
+                continue;
+            };
+            verdict.causes[member] = Some(cause);
+            self.pending = self.pending.without(Members::default().with(member));
+        }
+        (unconverged.is_empty() && too_low.is_empty(), if unconverged.is_empty() { too_low } else { Members::default() })
+    }
+
+    /// With a consistent mass the flux update is not explicit, and the factorisation gives the whole increment.
+    fn directly(&mut self, scratch: &mut Scratch) -> Verdict {
+        self.problem.method.step_directly(self.problem.passes.finish, self.context, self.crew, scratch);
+        let [energy] = self.problem.space.sum_by_member([self.energy]);
+        let cause = |member| (self.pending.iter().any(|m| m == member) && !energy[member].is_finite()).then_some(Cause::NotFinite);
+        Verdict { causes: std::array::from_fn(cause), ..Verdict::default() }
+    }
+}
+
+/// From the energies of the residuals that the last two sweeps met. It errs low, because another look follows.
+fn sweeps_needed(earlier: f64, last: f64, energy: f64, squared_tolerance: f64) -> usize {
+    let (rate, target) = (last / earlier, squared_tolerance * energy);
+    if last <= target || last * rate <= target || !last.is_finite() || last > DIVERGED * energy || !energy.is_finite() {
+        0
+    } else if rate >= 1.0 {
+        MOST_SWEEPS / 4
+    } else {
+        (((target / (last * rate)).ln() / rate.ln()) as usize).clamp(1, MOST_SWEEPS)
+    }
+}

@@ -1,0 +1,50 @@
+//! The totals and the estimators of `docs/method.md`, at one instant.
+
+use crate::kernels::Context;
+use crate::kernels::moments::{Measure, Sum};
+use crate::problem::Problem;
+use crate::space::Crew;
+use crate::walls::{Point, dot};
+use crate::worker::Batch;
+use crate::{Sample, Scheme};
+
+pub(crate) fn sample(problem: &Problem, context: &Context, crew: &mut Crew, batch: &Batch, step: u64, samples: &mut Vec<Sample>) {
+    let (space, settings) = (&problem.space, &problem.settings);
+    let moments = context.pass::<Measure>(crew, &[]);
+    let sums = space.sum_by_member(moments.sums);
+    let mut deficits = space.packing.by_member(moments.lowest_density, f64::min).map(|lowest| -lowest);
+    space.max(&mut deficits);
+
+    let [nodes, volume, volume_squared] = problem.volume_sums;
+    for member in batch.alive.iter() {
+        let sum = |sum: Sum| sums[sum as usize][member];
+        let vector = |first: Sum| -> Point { std::array::from_fn(|k| sums[first as usize + k][member]) };
+        let shift = sum(Sum::Excess) / volume;
+        let (mean_density, mass) = (settings.density + shift, settings.density * volume + sum(Sum::Excess));
+        let (momentum, doubled_energy) = match settings.scheme {
+            Scheme::Linear => (vector(Sum::Velocity).map(|u| settings.density * u), settings.density * sum(Sum::Speed)),
+            _ => (vector(Sum::Momentum), sum(Sum::Energy)),
+        };
+        let drift = |total: Point| problem.summary.conserved_directions.iter().map(|&e| dot(e, total).powi(2)).sum::<f64>();
+        let speed = sum(Sum::Speed) - sum(Sum::HeldSpeed) - drift(vector(Sum::Velocity)) / volume;
+        let energy = sum(Sum::Energy) - sum(Sum::HeldEnergy) - drift(vector(Sum::Momentum)) / mass;
+        let second = sum(Sum::ExcessSquared) - shift * sum(Sum::Excess);
+        let third = sum(Sum::ForSkew3) - shift * (3.0 * sum(Sum::ForSkew2) - shift * (3.0 * sum(Sum::ForSkew1) - shift * volume_squared));
+        let (molecule, thermal) = (settings.molecule_mass(), problem.summary.free_components * settings.thermal_energy);
+        let ratios = [
+            second / ((nodes - 1.0) * molecule * mean_density),
+            mean_density * speed / thermal,
+            energy / thermal,
+            third / ((nodes - 1.0) * (nodes - 2.0) / nodes * mean_density * molecule * molecule),
+        ];
+        samples.push(Sample {
+            replica: batch.first_replica + member as u32,
+            step,
+            mass,
+            momentum,
+            kinetic_energy: 0.5 * doubled_energy,
+            rho_min: -deficits[member],
+            ratios: (settings.thermal_energy > 0.0).then_some(ratios),
+        });
+    }
+}
