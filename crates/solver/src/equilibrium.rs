@@ -23,12 +23,15 @@ impl<'a> Equilibrium<'a> {
     pub fn new(problem: &'a Problem) -> Result<Self, Error> {
         let settings = &problem.settings;
         let per_volume = settings.density / settings.molecule_mass();
-        let volumes = problem.space.volumes.iter().filter(|_| settings.scheme != Scheme::Linear && settings.thermal_energy > 0.0);
+        let volumes =
+            problem.space.volumes.iter().filter(|_| settings.scheme != Scheme::Linear && settings.thermal_energy > 0.0);
         let molecules: Option<_> = volumes.map(|volume| MoleculeCount::new(per_volume * volume)).collect();
         // All processes must go on, or none.
         let mut faults = [f64::from(molecules.is_none())];
         problem.space.max(&mut faults);
-        let molecules = molecules.filter(|_| faults[0] == 0.0).ok_or(Error::Unsupported("the number of molecules on a node is out of range; check the units"))?;
+        let molecules = molecules
+            .filter(|_| faults[0] == 0.0)
+            .ok_or(Error::Unsupported("the number of molecules on a node is out of range; check the units"))?;
         Ok(Self { problem, key: Key::new(settings.seed, Stream::Initial), molecules })
     }
 
@@ -50,7 +53,9 @@ impl<'a> Equilibrium<'a> {
         let momentum = self.totals(&state, |(density, velocity)| velocity.map(|u| inertia(density) * u));
         let mass = settings.density * self.problem.volume_sums[1];
         for &direction in &self.problem.summary.conserved_directions {
-            state.iter_mut().for_each(|(_, velocity)| *velocity = add(*velocity, -dot(direction, momentum) / mass, direction));
+            state
+                .iter_mut()
+                .for_each(|(_, velocity)| *velocity = add(*velocity, -dot(direction, momentum) / mass, direction));
         }
         Ok(state)
     }
@@ -66,7 +71,10 @@ impl<'a> Equilibrium<'a> {
             None => ((settings.density * per_molecule).sqrt() * normals[3], settings.density),
         };
         let spread = (settings.thermal_energy / (inertia * space.volumes[node])).sqrt();
-        (excess, self.project(node, std::array::from_fn(|k| if k < space.dimension { spread * normals[k] } else { 0.0 })))
+        (
+            excess,
+            self.project(node, std::array::from_fn(|k| if k < space.dimension { spread * normals[k] } else { 0.0 })),
+        )
     }
 
     fn project(&self, node: usize, velocity: Point) -> Point {
@@ -75,7 +83,8 @@ impl<'a> Equilibrium<'a> {
 
     fn totals<const N: usize>(&self, state: &State, of: impl Fn((f64, Point)) -> [f64; N]) -> [f64; N] {
         let space = &self.problem.space;
-        let total = |k: usize| compensated_sum(state.iter().zip(&space.volumes).map(|(&node, volume)| volume * of(node)[k]));
+        let total =
+            |k: usize| compensated_sum(state.iter().zip(&space.volumes).map(|(&node, volume)| volume * of(node)[k]));
         let mut totals = std::array::from_fn(total);
         space.sum(&mut totals);
         totals
@@ -101,7 +110,9 @@ impl<'a> Equilibrium<'a> {
                 return Ok(sum);
             }
         }
-        Err(Error::Unsupported("the rows of the mass matrix do not sum to the volumes, so there is no equilibrium draw"))
+        Err(Error::Unsupported(
+            "the rows of the mass matrix do not sum to the volumes, so there is no equilibrium draw",
+        ))
     }
 }
 
@@ -127,7 +138,8 @@ impl MoleculeCount {
                 break;
             }
         }
-        let square = Gamma::new(shape, ((mean - floor).powi(2) + mean) / shape).ok().filter(|_| (mean * mean).is_normal())?;
+        let square =
+            Gamma::new(shape, ((mean - floor).powi(2) + mean) / shape).ok().filter(|_| (mean * mean).is_normal())?;
         Some(Self { floor, square })
     }
 

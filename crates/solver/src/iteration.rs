@@ -50,13 +50,27 @@ pub(crate) struct Verdict {
 }
 
 /// Leaves the new state of each member that it does not fault in `next`.
-pub(crate) fn solve(problem: &Problem, context: &Context, crew: &mut Crew, scratch: &mut Scratch, members: Members) -> Verdict {
+pub(crate) fn solve(
+    problem: &Problem,
+    context: &Context,
+    crew: &mut Crew,
+    scratch: &mut Scratch,
+    members: Members,
+) -> Verdict {
     let [energy, _] = (problem.passes.begin)(context, crew);
     crew.passes += 1;
     let (viscous, acoustic) = stiffness(&problem.space.bounds, &context.constants);
     // Round-off in the residual grows with the stiffness, and no iteration gets below it.
     let tolerance = problem.settings.tolerance.max(8.0 * f64::EPSILON * (1.0 + viscous + acoustic).powi(2).min(1e6));
-    let mut solve = Solve { problem, context, crew, pending: members, energy, squared_tolerance: tolerance * tolerance, iterations: 0 };
+    let mut solve = Solve {
+        problem,
+        context,
+        crew,
+        pending: members,
+        energy,
+        squared_tolerance: tolerance * tolerance,
+        iterations: 0,
+    };
     if problem.consistent_mass.is_some() {
         return solve.directly(scratch);
     }
@@ -143,14 +157,19 @@ impl Solve<'_> {
             verdict.causes[member] = Some(cause);
             self.pending = self.pending.without(Members::default().with(member));
         }
-        (unconverged.is_empty() && too_low.is_empty(), if unconverged.is_empty() { too_low } else { Members::default() })
+        (
+            unconverged.is_empty() && too_low.is_empty(),
+            if unconverged.is_empty() { too_low } else { Members::default() },
+        )
     }
 
     /// With a consistent mass the flux update is not explicit, and the factorisation gives the whole increment.
     fn directly(&mut self, scratch: &mut Scratch) -> Verdict {
         self.problem.method.step_directly(self.problem.passes.finish, self.context, self.crew, scratch);
         let [energy] = self.problem.space.sum_by_member([self.energy]);
-        let cause = |member| (self.pending.iter().any(|m| m == member) && !energy[member].is_finite()).then_some(Cause::NotFinite);
+        let cause = |member| {
+            (self.pending.iter().any(|m| m == member) && !energy[member].is_finite()).then_some(Cause::NotFinite)
+        };
         Verdict { causes: std::array::from_fn(cause), ..Verdict::default() }
     }
 }

@@ -11,7 +11,8 @@ use crate::stiff::Method;
 use crate::walls::{free_directions, identity, trace};
 use crate::{Constraint, Error, Matrix, Operators, Scheme, Settings, Stream, Summary};
 
-pub(crate) const TOO_LARGE: &str = "one process can hold at most 100 million nodes; share the mesh among more processes";
+pub(crate) const TOO_LARGE: &str =
+    "one process can hold at most 100 million nodes; share the mesh among more processes";
 /// Keeps a place in a field within 32 bits.
 const MOST_NODES: usize = 100_000_000;
 /// The limiter leaves a node this share of a molecule, or of ρ₀ if that is less.
@@ -34,7 +35,12 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    pub fn new(operators: Operators, constraints: &[Constraint], settings: &Settings, packing: Packing) -> Result<Self, Error> {
+    pub fn new(
+        operators: Operators,
+        constraints: &[Constraint],
+        settings: &Settings,
+        packing: Packing,
+    ) -> Result<Self, Error> {
         check(&operators, constraints, settings)?;
         let processor = Processor::new(settings.instructions)?;
         let mut constraints = constraints.to_vec();
@@ -47,13 +53,18 @@ impl Problem {
         // The matrices go as soon as they have been packed, which lowers the peak of memory.
         let Operators { shear, bulk, mass, gradient, .. } = operators;
         drop((gradient, shear.stiffness));
-        let source = |stream, viscosity: f64, factor| Source { stream, strength: (2.0 * settings.thermal_energy * viscosity).sqrt(), factor };
+        let source = |stream, viscosity: f64, factor| Source {
+            stream,
+            strength: (2.0 * settings.thermal_energy * viscosity).sqrt(),
+            factor,
+        };
         let mut sources = vec![source(Stream::Shear as fn(u32) -> Stream, settings.viscosity, shear.factor)];
         sources.extend(bulk.map(|bulk| source(Stream::Bulk, settings.bulk_viscosity, bulk.factor)));
         sources.retain(|source| source.strength > 0.0);
         let noise = Noise::new(&space, settings.seed, &sources)?;
 
-        let mut volume_sums = [0, 1, 2].map(|power| compensated_sum(space.volumes.iter().map(|volume| volume.powi(power))));
+        let mut volume_sums =
+            [0, 1, 2].map(|power| compensated_sum(space.volumes.iter().map(|volume| volume.powi(power))));
         space.sum(&mut volume_sums);
         let summary = summarise(&space, &constraints, settings, &method, volume_sums[0]);
         let (settings, passes) = (settings.clone(), Passes::new(settings.scheme));
@@ -83,7 +94,8 @@ impl Problem {
             mass => (FLOOR * mass, FLOOR * density),
         };
         let (tau, chebyshev) = (theta * dt, Default::default());
-        let constants = Constants { dt, tau, density, sound_speed_squared, acceleration, floor_mass, floor_density, chebyshev };
+        let constants =
+            Constants { dt, tau, density, sound_speed_squared, acceleration, floor_mass, floor_density, chebyshev };
         Context { space: &self.space, noise: &self.noise, constants, state, fields }
     }
 
@@ -98,7 +110,10 @@ fn check(operators: &Operators, constraints: &[Constraint], settings: &Settings)
     let is_consistent = operators.mass.is_some();
     let faults = [
         (operators.volumes.len() > MOST_NODES, TOO_LARGE),
-        (constraints.iter().any(|wall| wall.node as usize >= operators.owned()), "a wall lies on a node that does not exist"),
+        (
+            constraints.iter().any(|wall| wall.node as usize >= operators.owned()),
+            "a wall lies on a node that does not exist",
+        ),
         (settings.bulk_viscosity > 0.0 && operators.bulk.is_none(), "a bulk viscosity needs the bulk matrices"),
         (
             is_consistent && settings.scheme != Scheme::Linear,

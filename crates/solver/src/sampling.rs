@@ -8,7 +8,14 @@ use crate::walls::{Point, dot};
 use crate::worker::Batch;
 use crate::{Sample, Scheme};
 
-pub(crate) fn sample(problem: &Problem, context: &Context, crew: &mut Crew, batch: &Batch, step: u64, samples: &mut Vec<Sample>) {
+pub(crate) fn sample(
+    problem: &Problem,
+    context: &Context,
+    crew: &mut Crew,
+    batch: &Batch,
+    step: u64,
+    samples: &mut Vec<Sample>,
+) {
     let (space, settings) = (&problem.space, &problem.settings);
     let moments = context.pass::<Measure>(crew, &[]);
     let sums = space.sum_by_member(moments.sums);
@@ -25,11 +32,13 @@ pub(crate) fn sample(problem: &Problem, context: &Context, crew: &mut Crew, batc
             Scheme::Linear => (vector(Sum::Velocity).map(|u| settings.density * u), settings.density * sum(Sum::Speed)),
             _ => (vector(Sum::Momentum), sum(Sum::Energy)),
         };
-        let drift = |total: Point| problem.summary.conserved_directions.iter().map(|&e| dot(e, total).powi(2)).sum::<f64>();
+        let drift =
+            |total: Point| problem.summary.conserved_directions.iter().map(|&e| dot(e, total).powi(2)).sum::<f64>();
         let speed = sum(Sum::Speed) - sum(Sum::HeldSpeed) - drift(vector(Sum::Velocity)) / volume;
         let energy = sum(Sum::Energy) - sum(Sum::HeldEnergy) - drift(vector(Sum::Momentum)) / mass;
         let second = sum(Sum::ExcessSquared) - shift * sum(Sum::Excess);
-        let third = sum(Sum::ForSkew3) - shift * (3.0 * sum(Sum::ForSkew2) - shift * (3.0 * sum(Sum::ForSkew1) - shift * volume_squared));
+        let third = sum(Sum::ForSkew3)
+            - shift * (3.0 * sum(Sum::ForSkew2) - shift * (3.0 * sum(Sum::ForSkew1) - shift * volume_squared));
         let (molecule, thermal) = (settings.molecule_mass(), problem.summary.free_components * settings.thermal_energy);
         let ratios = [
             second / ((nodes - 1.0) * molecule * mean_density),

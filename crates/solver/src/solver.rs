@@ -23,11 +23,17 @@ pub struct Solver {
 
 impl Solver {
     /// All replicas are at rest, at step 0.
-    pub fn new(operators: Operators, constraints: &[Constraint], settings: &Settings, replicas: Replicas) -> Result<Self, Error> {
+    pub fn new(
+        operators: Operators,
+        constraints: &[Constraint],
+        settings: &Settings,
+        replicas: Replicas,
+    ) -> Result<Self, Error> {
         let packing = Packing::for_replicas(replicas.own.len());
         let problem = Problem::new(operators, constraints, settings, packing)?;
         let batch = |first_replica: u32| {
-            let members: Members = (0..packing.replicas_per_batch().min((replicas.own.end - first_replica) as usize)).collect();
+            let members: Members =
+                (0..packing.replicas_per_batch().min((replicas.own.end - first_replica) as usize)).collect();
             Batch { first_replica, members, alive: members, state: problem.space.field(settings.density) }
         };
         let batches: Vec<Batch> = replicas.own.clone().step_by(packing.replicas_per_batch()).map(batch).collect();
@@ -74,7 +80,8 @@ impl Solver {
     /// Here and below, if the replica is not one of this solver's or a slice is too short.
     pub fn set_state(&mut self, replica: u32, density: &[f64], velocity: &[f64], impose_walls: bool) {
         let d = self.problem.space.dimension;
-        let at = |node: usize| (density[node], std::array::from_fn(|k| if k < d { velocity[d * node + k] } else { 0.0 }));
+        let at =
+            |node: usize| (density[node], std::array::from_fn(|k| if k < d { velocity[d * node + k] } else { 0.0 }));
         self.put(replica, at, impose_walls);
     }
 
@@ -123,7 +130,9 @@ impl Solver {
     /// Each worker takes its batches one after the other, so that a batch stays in its cache.
     fn on_batches(&mut self, samples: &mut Vec<Sample>, work: impl Fn(&Problem, &mut Worker, &mut Batch) + Sync) {
         let share = self.batches.len().div_ceil(self.workers.len()).max(1);
-        let run = |(batches, worker): (&mut [Batch], &mut Worker)| batches.iter_mut().for_each(|batch| work(&self.problem, worker, batch));
+        let run = |(batches, worker): (&mut [Batch], &mut Worker)| {
+            batches.iter_mut().for_each(|batch| work(&self.problem, worker, batch))
+        };
         self.batches.par_chunks_mut(share).zip(&mut self.workers).for_each(run);
         let earlier = samples.len();
         self.workers.iter_mut().for_each(|worker| samples.append(&mut worker.samples));
@@ -132,7 +141,8 @@ impl Solver {
 
     fn find(&self, replica: u32) -> (usize, usize) {
         assert!(self.replicas.contains(&replica), "replica {replica} is not in {:?}", self.replicas);
-        let (place, width) = ((replica - self.replicas.start) as usize, self.problem.space.packing.replicas_per_batch());
+        let (place, width) =
+            ((replica - self.replicas.start) as usize, self.problem.space.packing.replicas_per_batch());
         (place / width, place % width)
     }
 
@@ -161,7 +171,8 @@ pub fn memory_estimate(dimension: usize, nodes: u64, entries: u64, replicas: &Re
     let packing = Packing::for_replicas(replicas.own.len());
     let members = packing.replicas_per_batch();
     let batches = replicas.own.len().div_ceil(members);
-    let (field, (normals, edges)) = (8 * packing.stride(dimension), [(1, 2), (8, 8), (40, 20)][dimension.clamp(1, 3) - 1]);
+    let (field, (normals, edges)) =
+        (8 * packing.stride(dimension), [(1, 2), (8, 8), (40, 20)][dimension.clamp(1, 3) - 1]);
     let worker = 7 * field + members * (4 * normals + 8 * edges);
     let per_node = 150.0 + batches as f64 * field as f64 + (threads.min(batches) * worker) as f64;
     // The matrices are gone before the fields come, and their packed copies stay.

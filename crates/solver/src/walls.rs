@@ -15,7 +15,11 @@ pub enum WallKind {
     Natural,
     Slip,
     /// The wall moves at `velocity + spin × (x − centre)`.
-    NoSlip { velocity: Point, spin: Point, centre: Point },
+    NoSlip {
+        velocity: Point,
+        spin: Point,
+        centre: Point,
+    },
 }
 
 #[derive(Debug, Clone)]

@@ -35,9 +35,18 @@ pub(crate) struct Worker {
 
 impl Worker {
     pub fn new(problem: &Problem, fork: bool) -> Self {
-        let (fields, scratch, mut crew) = (problem.fields(), problem.method.scratch(&problem.space), problem.space.crew());
+        let (fields, scratch, mut crew) =
+            (problem.fields(), problem.method.scratch(&problem.space), problem.space.crew());
         crew.fork = fork;
-        Self { fields, scratch, crew, backup: Buffer::default(), counts: Counts::default(), samples: Vec::new(), failures: Vec::new() }
+        Self {
+            fields,
+            scratch,
+            crew,
+            backup: Buffer::default(),
+            counts: Counts::default(),
+            samples: Vec::new(),
+            failures: Vec::new(),
+        }
     }
 
     pub fn counts(&self) -> Counts {
@@ -46,7 +55,14 @@ impl Worker {
 
     pub fn sample(&mut self, problem: &Problem, batch: &Batch, step: u64) {
         if !batch.alive.is_empty() {
-            sampling::sample(problem, &problem.context(&batch.state, &self.fields, Piece::WHOLE), &mut self.crew, batch, step, &mut self.samples);
+            sampling::sample(
+                problem,
+                &problem.context(&batch.state, &self.fields, Piece::WHOLE),
+                &mut self.crew,
+                batch,
+                step,
+                &mut self.samples,
+            );
         }
     }
 
@@ -59,7 +75,14 @@ impl Worker {
     }
 
     /// Takes some members through a piece of a step, and leaves the others as they are.
-    fn take(&mut self, problem: &Problem, batch: &mut Batch, step: u64, piece: Piece, members: Members) -> [Option<Failure>; LANES] {
+    fn take(
+        &mut self,
+        problem: &Problem,
+        batch: &mut Batch,
+        step: u64,
+        piece: Piece,
+        members: Members,
+    ) -> [Option<Failure>; LANES] {
         let space = &problem.space;
         problem.noise.draw(&mut self.fields.normals, space.processor, self.crew.fork, batch.first_replica, step, piece);
         let context = problem.context(&batch.state, &self.fields, piece);
@@ -76,7 +99,8 @@ impl Worker {
                 }
                 Some(cause) => {
                     let (node, position) = locate(space, &self.fields.next, member, cause);
-                    failures[member] = Some(Failure { replica: batch.first_replica + member as u32, step, node, position, cause });
+                    failures[member] =
+                        Some(Failure { replica: batch.first_replica + member as u32, step, node, position, cause });
                 }
             }
         }
@@ -135,7 +159,8 @@ fn locate(space: &Space, next: &Buffer, member: usize, cause: Cause) -> (u32, [f
     let own = nodes.filter(|&node| badness(node) == worst[0]).max_by_key(|&node| space.global[node]);
     let mut number = [own.map_or(-1.0, |node| space.global[node].into())];
     space.max(&mut number);
-    let mut position = own.filter(|&node| f64::from(space.global[node]) == number[0]).map_or([0.0; 3], |node| space.positions[node]);
+    let mut position =
+        own.filter(|&node| f64::from(space.global[node]) == number[0]).map_or([0.0; 3], |node| space.positions[node]);
     space.sum(&mut position);
     (number[0] as u32, position)
 }

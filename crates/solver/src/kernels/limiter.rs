@@ -73,7 +73,8 @@ impl<V: Vector, L: Layout, const D: usize> EdgeVisitor<V, L, D> for Valve<'_, V,
         unsafe {
             let other = L::fetch::<V, D>(self.frame.nodal, edge.offsets);
             let flux = edge.volume_flux(&self.own.vector, &other.vector);
-            let share = V::zero().if_below(flux, self.own.scalar, flux.if_below(V::zero(), other.scalar, V::splat(1.0)));
+            let share =
+                V::zero().if_below(flux, self.own.scalar, flux.if_below(V::zero(), other.scalar, V::splat(1.0)));
             let weight = self.frame.edges.add(edge.place);
             (share * V::load(weight)).store(weight);
         }

@@ -49,7 +49,8 @@ impl Pass for Measure {
 
     #[inline(always)]
     unsafe fn run<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, rows: Range<usize>) -> Moments {
-        let (mut scalars, mut velocity, mut momentum) = ([V::zero(); Sum::Velocity as usize], [V::zero(); D], [V::zero(); D]);
+        let (mut scalars, mut velocity, mut momentum) =
+            ([V::zero(); Sum::Velocity as usize], [V::zero(); D], [V::zero(); D]);
         let mut lowest = V::splat(f64::INFINITY);
         for index in rows {
             let (row, state) = unsafe { (frame.row::<L, D>(index), L::load::<V, D>(frame.state, index)) };
@@ -83,7 +84,8 @@ impl Pass for Measure {
             sums[k] = scalars[k].lanes();
         }
         for k in 0..D {
-            (sums[Sum::Velocity as usize + k], sums[Sum::Momentum as usize + k]) = (velocity[k].lanes(), momentum[k].lanes());
+            (sums[Sum::Velocity as usize + k], sums[Sum::Momentum as usize + k]) =
+                (velocity[k].lanes(), momentum[k].lanes());
         }
         Moments { sums, lowest_density: lowest.lanes() }
     }

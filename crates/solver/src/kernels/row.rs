@@ -220,7 +220,12 @@ impl<V: Vector, L: Layout, const D: usize> Edge<V, L, D> {
 }
 
 #[inline(always)]
-unsafe fn add_friction<V: Vector, L: Layout, const D: usize>(block: *const f64, compact: bool, u: &[V; D], sum: &mut [V; D]) {
+unsafe fn add_friction<V: Vector, L: Layout, const D: usize>(
+    block: *const f64,
+    compact: bool,
+    u: &[V; D],
+    sum: &mut [V; D],
+) {
     for k in 0..D {
         for l in 0..D {
             if let Some(place) = if compact { compact_viscous_place(D, k, l) } else { Some(D * k + l) } {

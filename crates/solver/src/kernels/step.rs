@@ -41,7 +41,8 @@ impl<E: Equations> RowPass for Sweep<E> {
         unsafe {
             let row = frame.row::<L, D>(index);
             let mut iterate = L::load::<V, D>(frame.iterate, index);
-            let mut balance = E::balance(frame, &row, &iterate, &outflow::<E, V, L, D>(frame, &row, frame.iterate, &iterate));
+            let mut balance =
+                E::balance(frame, &row, &iterate, &outflow::<E, V, L, D>(frame, &row, frame.iterate, &iterate));
             balance.residual.vector = row.project(balance.residual.vector);
             iterate.scalar = iterate.scalar + balance.residual.scalar;
             add_scaled(&mut iterate.vector, balance.inverse_diagonal, &balance.residual.vector);
@@ -61,7 +62,8 @@ impl<E: Equations> RowPass for Finish<E> {
         unsafe {
             let row = frame.row::<L, D>(index);
             let iterate = L::load::<V, D>(frame.iterate, index);
-            let mut balance = E::balance(frame, &row, &iterate, &outflow::<E, V, L, D>(frame, &row, frame.iterate, &iterate));
+            let mut balance =
+                E::balance(frame, &row, &iterate, &outflow::<E, V, L, D>(frame, &row, frame.iterate, &iterate));
             balance.residual.vector = row.project(balance.residual.vector);
             balance.next.vector = row.impose(balance.next.vector);
             L::store(frame.next, index, balance.next);

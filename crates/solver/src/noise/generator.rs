@@ -49,7 +49,8 @@ pub(crate) fn fill(key: &Key, step: u64, blocks: &[u32; SIDE], replicas: &[u32; 
     let words = words(key, step, blocks, replicas);
     for pair in 0..SIDE / 2 {
         for lane in 0..SIDE {
-            (normals[2 * pair][lane], normals[2 * pair + 1][lane]) = box_muller(words[2 * pair][lane], words[2 * pair + 1][lane]);
+            (normals[2 * pair][lane], normals[2 * pair + 1][lane]) =
+                box_muller(words[2 * pair][lane], words[2 * pair + 1][lane]);
         }
     }
 }
@@ -61,7 +62,8 @@ fn words(Key(k): &Key, step: u64, blocks: &[u32; SIDE], replicas: &[u32; SIDE]) 
     let (low, high) = (step as u32, (step >> 32) as u32);
     let mut words = [[0; SIDE]; SIDE];
     for lane in 0..SIDE {
-        let input = [a, b, c, d, k[0], k[1], k[2], k[3], k[4], k[5], k[6], k[7], blocks[lane], replicas[lane], low, high];
+        let input =
+            [a, b, c, d, k[0], k[1], k[2], k[3], k[4], k[5], k[6], k[7], blocks[lane], replicas[lane], low, high];
         let mixed = double_round(double_round(double_round(double_round(input))));
         for word in 0..SIDE {
             words[word][lane] = mixed[word].wrapping_add(input[word]);

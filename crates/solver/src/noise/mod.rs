@@ -84,7 +84,8 @@ impl Noise {
                             blocks.push((column / SIDE) as u32);
                         }
                         let block = places[column / SIDE] as usize;
-                        let offset = (block / blocks_per_tile * SIDE + column % SIDE) * blocks_per_tile + block % blocks_per_tile;
+                        let offset = (block / blocks_per_tile * SIDE + column % SIDE) * blocks_per_tile
+                            + block % blocks_per_tile;
                         let at = (starts[slot / width * d + k] + filled[d * slot + k] as usize) * width + slot % width;
                         offsets[at] = offset.try_into().map_err(|_| Error::Unsupported(crate::problem::TOO_LARGE))?;
                         values.values_mut()[at] = strength * value / space.volumes[node];
@@ -123,7 +124,8 @@ impl Noise {
     #[inline(always)]
     pub unsafe fn force<V: Vector, L: Layout, const D: usize>(&self, normals: *const f32, row: usize, k: usize) -> V {
         unsafe {
-            let (mut entry, end) = (*self.starts.get_unchecked(row * D + k), *self.starts.get_unchecked(row * D + k + 1));
+            let (mut entry, end) =
+                (*self.starts.get_unchecked(row * D + k), *self.starts.get_unchecked(row * D + k + 1));
             let (values, offsets) = (self.values.pointer(), self.offsets.as_ptr());
             let mut sums = [V::zero(); 2];
             while entry < end {

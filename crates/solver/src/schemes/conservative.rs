@@ -28,7 +28,8 @@ impl Equations for Conservative {
         let mut guess = Record { scalar: predicted - frame.density, vector: state.vector };
         let mobility = frame.tau / frame.tau.mul_add(row.friction, state.scalar);
         for k in 0..D {
-            guess.vector[k] = mobility.mul_add(state.scalar.mul_add(frame.acceleration[k], thermal[k]), guess.vector[k]);
+            guess.vector[k] =
+                mobility.mul_add(state.scalar.mul_add(frame.acceleration[k], thermal[k]), guess.vector[k]);
         }
         (Record { scalar: state.scalar.sqrt(), vector: thermal }, guess)
     }

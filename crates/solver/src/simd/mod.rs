@@ -18,7 +18,9 @@ pub const LANES: usize = 8;
 
 pub(crate) type Lanes = [f64; LANES];
 
-pub(crate) trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
+pub(crate) trait Vector:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
     fn splat(value: f64) -> Self;
     /// self · factor + addend
     fn mul_add(self, factor: Self, addend: Self) -> Self;

@@ -66,19 +66,34 @@ impl Space {
         let mut orderer = Orderer::new(&graph, &operators.positions, packing.nodes_per_row());
         let (border, interior) = (orderer.dissect(sent), orderer.dissect(others));
         let nodes = orderer.nodes;
-        let mut slots: Vec<u32> = (0..operators.volumes.len()).map(|node| (node + nodes.len() - owned) as u32).collect();
+        let mut slots: Vec<u32> =
+            (0..operators.volumes.len()).map(|node| (node + nodes.len() - owned) as u32).collect();
         real_slots(&nodes).for_each(|(slot, node)| slots[node] = slot as u32);
         for Neighbour { send, receive, .. } in &mut neighbours {
             send.iter_mut().chain(receive).for_each(|node| *node = slots[*node as usize]);
         }
-        let source = Source { dimension, packing, nodes: &nodes, slots: &slots, graph: &graph, volumes: &volumes, constraints };
+        let source =
+            Source { dimension, packing, nodes: &nodes, slots: &slots, graph: &graph, volumes: &volumes, constraints };
         let stencil = Stencil::new(&source, couplings);
 
         let positions = operators.positions[..owned].to_vec();
         let global = share.map_or_else(|| (0..owned as u32).collect(), |share| share.global[..owned].to_vec());
         let communicator = share.map(|share| share.communicator.clone());
         let mut space = Self {
-            dimension, packing, processor, stencil, bounds, nodes, slots, volumes, positions, global, border, interior, neighbours, communicator,
+            dimension,
+            packing,
+            processor,
+            stencil,
+            bounds,
+            nodes,
+            slots,
+            volumes,
+            positions,
+            global,
+            border,
+            interior,
+            neighbours,
+            communicator,
         };
         let mut maxima = [bounds.friction, bounds.friction_spread, bounds.wave_number, bounds.inverse_volume];
         space.max(&mut maxima);
@@ -127,7 +142,8 @@ impl Space {
     /// Brings the fields' ghosts up to date. Nothing else may be reading the ghosts or writing the border.
     pub fn exchange(&self, crew: &mut Crew, fields: &[&Buffer], meanwhile: &mut dyn FnMut()) {
         let Some(communicator) = self.communicator.as_ref().filter(|_| !fields.is_empty()) else { return meanwhile() };
-        let (stride, used) = (self.packing.stride(self.dimension), (self.dimension + 1) * self.packing.replicas_per_batch());
+        let (stride, used) =
+            (self.packing.stride(self.dimension), (self.dimension + 1) * self.packing.replicas_per_batch());
         for (message, neighbour) in crew.messages.iter_mut().zip(&self.neighbours) {
             message.send.clear();
             for field in fields {

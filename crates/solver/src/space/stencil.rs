@@ -83,7 +83,7 @@ impl Stencil {
                     push_compact_viscous(dimension, coupling, &mut push);
                 } else {
                     (0..dimension).for_each(|k| push(coupling.forward[k]));
-(0..dimension).for_each(|k| push(-coupling.backward[k]));
+                    (0..dimension).for_each(|k| push(-coupling.backward[k]));
                     pairs(dimension).for_each(|(k, l)| push(coupling.viscous[k][l]));
                 }
             }

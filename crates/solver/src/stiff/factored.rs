@@ -52,14 +52,26 @@ impl Factored {
         }
         let (starts, rows, numbers) = upper_triangle(space, couplings, consistent_mass, constraints, constants);
         let pattern = SymbolicSparseColMatRef::new_checked(unknowns, unknowns, &starts, None, &rows);
-        let symbolic = factorize_symbolic_cholesky(pattern, Side::Upper, Default::default(), Default::default()).ok()?;
+        let symbolic =
+            factorize_symbolic_cholesky(pattern, Side::Upper, Default::default(), Default::default()).ok()?;
         if symbolic.len_val() as f64 > MOST_VALUES.min(affordable * unknowns as f64) {
             return None;
         }
         let mut values = vec![0.0; symbolic.len_val()];
-        let mut memory = MemBuffer::try_new(symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default())).ok()?;
+        let mut memory =
+            MemBuffer::try_new(symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default())).ok()?;
         let (matrix, stack) = (SparseColMatRef::new(pattern, &numbers), MemStack::new(&mut memory));
-        symbolic.factorize_numeric_ldlt(&mut values, matrix, Side::Upper, Default::default(), Par::Seq, stack, Default::default()).ok()?;
+        symbolic
+            .factorize_numeric_ldlt(
+                &mut values,
+                matrix,
+                Side::Upper,
+                Default::default(),
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+            .ok()?;
         Some(Self { tau: constants.tau, symbolic, values })
     }
 
@@ -71,13 +83,17 @@ impl Factored {
 
     /// The correction for the field `residual`.
     pub fn solve<'a>(&self, context: &Context<'a>, scratch: &mut Scratch) -> &'a Buffer {
-        let (space, residual, correction) = (context.space, context.fields.residual.values(), &context.fields.corrections[0]);
-        let (unknowns, members, size) = (self.symbolic.nrows(), space.packing.replicas_per_batch(), space.dimension + 1);
+        let (space, residual, correction) =
+            (context.space, context.fields.residual.values(), &context.fields.corrections[0]);
+        let (unknowns, members, size) =
+            (self.symbolic.nrows(), space.packing.replicas_per_batch(), space.dimension + 1);
         let density_scale = -context.constants.sound_speed_squared / context.constants.density;
         for (node, volume) in space.volumes.iter().enumerate() {
             for component in 0..size {
-                let (from, scale) = (space.place(node, component, 0), if component == 0 { density_scale * volume } else { *volume });
-                (0..members).for_each(|m| scratch.columns[m * unknowns + size * node + component] = scale * residual[from + m]);
+                let (from, scale) =
+                    (space.place(node, component, 0), if component == 0 { density_scale * volume } else { *volume });
+                (0..members)
+                    .for_each(|m| scratch.columns[m * unknowns + size * node + component] = scale * residual[from + m]);
             }
         }
         let columns = MatMut::from_column_major_slice_mut(&mut scratch.columns, unknowns, members);
@@ -86,7 +102,8 @@ impl Factored {
         for node in 0..space.volumes.len() {
             for component in 0..size {
                 let to = space.place(node, component, 0);
-                (0..members).for_each(|m| correction.set(to + m, scratch.columns[m * unknowns + size * node + component]));
+                (0..members)
+                    .for_each(|m| correction.set(to + m, scratch.columns[m * unknowns + size * node + component]));
             }
         }
         correction
@@ -125,7 +142,8 @@ fn upper_triangle(
             for (k, l) in pairs(d) {
                 block[k + 1][l + 1] = (0..d).map(|m| own[k][m] * projected[m][l]).sum();
                 if coupling.node == node {
-                    block[k + 1][l + 1] += (identity(d)[k][l] - own[k][l]) * (density * volume + tau * coupling.viscous_size());
+                    block[k + 1][l + 1] +=
+                        (identity(d)[k][l] - own[k][l]) * (density * volume + tau * coupling.viscous_size());
                 }
                 block[k + 1][0] = tau * sound_speed_squared * apply(&own, coupling.forward)[k];
                 block[0][k + 1] = tau * sound_speed_squared * apply(&other, coupling.backward)[k];

@@ -45,16 +45,19 @@ impl Method {
         settings: &Settings,
     ) -> Result<Self, Error> {
         let &Settings { density, sound_speed_squared, scheme, .. } = settings;
-        let constants = Constants { tau: settings.theta * settings.dt, density, sound_speed_squared, ..Constants::default() };
+        let constants =
+            Constants { tau: settings.theta * settings.dt, density, sound_speed_squared, ..Constants::default() };
         let (viscous, acoustic) = stiffness(&space.bounds, &constants);
         let viscous_limit = if scheme == Scheme::Linear { SWEEPS_VISCOUS_LINEAR } else { SWEEPS_VISCOUS };
         if consistent_mass.is_none() && viscous <= viscous_limit && acoustic <= SWEEPS_ACOUSTIC {
             return Ok(Self::Sweeps);
         }
         // One number of the factor costs about a fifth of one of the stencil, of which an unknown has about ten.
-        let passes = if consistent_mass.is_some() { f64::INFINITY } else { 2.0 * degree(&space.bounds, &constants) as f64 };
+        let passes =
+            if consistent_mass.is_some() { f64::INFINITY } else { 2.0 * degree(&space.bounds, &constants) as f64 };
         let affordable = passes * if scheme == Scheme::Linear { 25.0 } else { 5.0 };
-        let factored = (!space.is_shared()).then(|| Factored::new(space, couplings, consistent_mass, constraints, &constants, affordable));
+        let factored = (!space.is_shared())
+            .then(|| Factored::new(space, couplings, consistent_mass, constraints, &constants, affordable));
         match (factored.flatten(), consistent_mass) {
             (Some(factored), _) => Ok(Self::Factored(Box::new(factored))),
             (None, None) => Ok(Self::Chebyshev),
@@ -129,7 +132,13 @@ fn chebyshev<'a>(context: &Context<'a>, crew: &mut Crew) -> &'a Buffer {
     corrections.iter().for_each(|correction| correction.update(|_, _| 0.0));
     let mut omega = 1.0;
     for iteration in 0..=degree {
-        let chebyshev = Weights { momentum: omega - 1.0, step: omega / centre, diagonal, diagonal_per_friction, current: iteration % 2 };
+        let chebyshev = Weights {
+            momentum: omega - 1.0,
+            step: omega / centre,
+            diagonal,
+            diagonal_per_friction,
+            current: iteration % 2,
+        };
         let context = Context { constants: Constants { chebyshev, ..constants }, ..*context };
         context.pass::<Compress>(crew, &[&corrections[iteration % 2]]);
         if iteration < degree {
