@@ -1,10 +1,29 @@
-//! Writing results.
+//! Results as files.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use fluctfem_cli::Error;
 use fluctfem_formats::AtomicFile;
+
+/// Where a plot goes.
+#[derive(clap::Args)]
+pub(crate) struct Output {
+    /// Write NAME.svg and NAME.png, and the plotted numbers as NAME.csv
+    #[arg(short, long = "output", value_name = "NAME")]
+    pub stem: PathBuf,
+}
+
+/// A text file, which cannot be a pipe that never ends or a file too large to be what was meant.
+pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
+    const MOST_BYTES: u64 = 1 << 26;
+    let unreadable = |error| Error::input(format!("cannot read {}: {error}", path.display()));
+    let metadata = path.metadata().map_err(unreadable)?;
+    if !metadata.is_file() || metadata.len() > MOST_BYTES {
+        return Err(Error::input(format!("{}: expected a text file of at most 64 MB", path.display())));
+    }
+    Ok(std::fs::read_to_string(path).map_err(unreadable)?.trim_start_matches('\u{feff}').into())
+}
 
 /// Writes `STEM.EXTENSION` for each extension, and names none of them until all are written. A stem that already ends
 /// in one of the extensions loses it.

@@ -34,6 +34,32 @@ pub(crate) fn power_of_ten(exponent: i32) -> String {
     "10".chars().chain(exponent.to_string().chars().map(raised)).collect()
 }
 
+/// The cells of an element, by its short name.
+pub(crate) fn element_name(element: &str) -> &str {
+    match element {
+        "line" => "lines",
+        "tri" => "triangles",
+        "quad" => "quadrilaterals",
+        "tet" => "tetrahedra",
+        "hex" => "hexahedra",
+        other => other,
+    }
+}
+
+/// A signed deviation in percent, with its error if it has one.
+pub(crate) fn percent(Estimate { mean, error }: Estimate) -> String {
+    match error.filter(|error| error.is_finite()) {
+        _ if !mean.is_finite() => MISSING.into(),
+        Some(error) => format!("{mean:+.0$} ± {error:.0$}", if error < 0.01 { 3 } else { 2 }),
+        None => format!("{mean:+.2}"),
+    }
+}
+
+/// A ratio's deviation from 1, in percent.
+pub(crate) fn deviation(ratio: Estimate) -> Estimate {
+    Estimate { mean: ratio.mean - 1.0, ..ratio }.scaled(100.0)
+}
+
 /// Text that stays text in HTML, between tags or in a quoted attribute.
 pub(crate) fn html(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")

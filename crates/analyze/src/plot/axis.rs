@@ -10,12 +10,13 @@ pub(crate) struct Axis {
     pub(super) label: String,
     logarithmic: bool,
     ends: [Option<f64>; 2],
+    covered: Vec<f64>,
     whole_numbers: bool,
 }
 
 impl Axis {
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), logarithmic: false, ends: [None; 2], whole_numbers: false }
+        Self { label: label.into(), logarithmic: false, ends: [None; 2], covered: Vec::new(), whole_numbers: false }
     }
 
     /// Leaves out what is not positive.
@@ -31,6 +32,11 @@ impl Axis {
         Self { ends: [Some(low), Some(high)], ..self }
     }
 
+    /// Reaches at least from `low` to `high`, so that mere noise does not fill the panel.
+    pub fn covering(self, low: f64, high: f64) -> Self {
+        Self { covered: vec![low, high], ..self }
+    }
+
     /// Puts ticks on whole numbers only.
     pub fn whole_numbers(self) -> Self {
         Self { whole_numbers: true, ..self }
@@ -40,7 +46,7 @@ impl Axis {
     pub(super) fn fit(&self, values: impl Iterator<Item = f64>, ticks: f64) -> Scale {
         let place = |value: f64| if self.logarithmic { value.log10() } else { value };
         let fixed = self.ends.map(|end| end.map(place).filter(|end| end.is_finite()));
-        let places = values.map(place).filter(|place| place.abs() < 1e300).chain(fixed.into_iter().flatten());
+        let places = values.chain(self.covered.iter().copied()).map(place).filter(|place| place.abs() < 1e300).chain(fixed.into_iter().flatten());
         let (least, most) = places.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
         let (least, most) = if least > most { (0.0, 1.0) } else { (fixed[0].unwrap_or(least), fixed[1].unwrap_or(most)) };
         let (low, high) = if most - least > 1e-9 * most.abs() {

@@ -109,7 +109,7 @@ impl Frame {
             .x_label_area_size(units(below))
             .build_cartesian_2d(self.x.clone(), self.y.clone())?
             .configure_mesh()
-            .bold_line_style(RGBColor(235, 235, 235).stroke_width(units(0.6) as u32))
+            .bold_line_style(RGBColor(235, 235, 235).mix(f64::from(panel.grid)).stroke_width(units(0.6) as u32))
             .axis_style(BLACK.stroke_width(units(0.8) as u32))
             .set_all_tick_mark_size(units(3.0))
             .label_style(pen::font(TICK_TEXT))
@@ -143,7 +143,7 @@ impl Frame {
                 let edge = |sign: f64| shown.clone().map(move |point| clamped(at(point.x, point.y + sign * point.error)));
                 pen::shade(page, series, &edge(1.0).chain(edge(-1.0).rev()).collect::<Vec<_>>())
             }
-            Shape::Points => points.filter(|point| is_inside(at(point.x, point.y))).try_for_each(|point| {
+            Shape::Points => points.step_by(series.marker_stride).filter(|point| is_inside(at(point.x, point.y))).try_for_each(|point| {
                 if point.error > 0.0 {
                     let bar = [-point.error, point.error].map(|shift| clamped(at(point.x, point.y + shift)));
                     pen::hairline(page, series.colour.rgb(), &bar)?;

@@ -25,7 +25,7 @@ impl Figure {
         for (index, panel) in self.panels.iter().enumerate() {
             for series in &panel.series {
                 let names = [&letter(index), &panel.title, &panel.x.label, &panel.y.label, &series.label].map(String::clone);
-                let numbers = series.points.iter().map(|point| [point.x, point.y, point.error].map(output::csv_number));
+                let numbers = series.points.iter().filter(|point| point.x.is_finite() || point.y.is_finite()).map(|point| [point.x, point.y, point.error].map(output::csv_number));
                 rows.extend(numbers.map(|numbers| [&names[..], &numbers].concat()));
             }
         }

@@ -35,11 +35,12 @@ pub(crate) struct Panel {
     series: Vec<Series>,
     notes: Vec<String>,
     own_legend: bool,
+    grid: bool,
 }
 
 impl Panel {
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), x, y, series: Vec::new(), notes: Vec::new(), own_legend: false }
+        Self { title: title.into(), x, y, series: Vec::new(), notes: Vec::new(), own_legend: false, grid: true }
     }
 
     /// Later series are drawn over earlier ones.
@@ -56,6 +57,10 @@ impl Panel {
     pub fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
         self.notes.extend(notes);
         self
+    }
+
+    pub fn without_grid(self) -> Self {
+        Self { grid: false, ..self }
     }
 
     /// Names this panel's series in its lower right corner, not in the figure's legend.

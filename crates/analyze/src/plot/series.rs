@@ -75,6 +75,7 @@ pub(crate) struct Series {
     pub(super) points: Vec<Point>,
     pub(super) colour: Colour,
     pub(super) marker: Marker,
+    pub(super) marker_stride: usize,
     pub(super) hollow: bool,
     pub(super) width: f64,
     /// The lengths of a dash and of a gap.
@@ -89,6 +90,7 @@ impl Series {
             points: points.map(|(x, y, error)| Point { x, y, error: error.unwrap_or(f64::NAN) }).collect(),
             colour: Colour::Blue,
             marker: Marker::Circle,
+            marker_stride: 1,
             hollow: false,
             width: 1.4,
             dashes: None,
@@ -130,6 +132,11 @@ impl Series {
 
     pub fn marker(self, marker: Marker) -> Self {
         Self { marker, ..self }
+    }
+
+    /// Draws no more than this many markers, evenly spaced. The CSV file still has every point.
+    pub fn at_most(self, markers: usize) -> Self {
+        Self { marker_stride: self.points.len().div_ceil(markers).max(1), ..self }
     }
 
     /// Larger, open markers, through which others show.

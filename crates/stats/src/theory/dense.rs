@@ -62,6 +62,13 @@ impl<'a> Dense<'a> {
         Ok(Self { medium, matrices, scheme, slices, directions, largest_block: unknowns })
     }
 
+    /// Roughly the most bytes in use at once.
+    pub fn memory(&self) -> u64 {
+        const MATRICES: usize = 14;
+        let at_once = rayon::current_num_threads().min(self.slices.count / 2 + 1);
+        (at_once * MATRICES * size_of::<f64>()) as u64 * (self.largest_block as u64).pow(2)
+    }
+
     fn basis(&self, harmonic: usize) -> Basis {
         let (d, count) = (self.medium.dimension, self.slices.count);
         // A cosine and a sine, unless the sine vanishes on every slice.

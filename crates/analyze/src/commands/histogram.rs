@@ -1,0 +1,52 @@
+use std::path::PathBuf;
+
+use fluctfem_cli::Error;
+use fluctfem_stats::{Bin, Histograms};
+
+use crate::output::Output;
+use crate::plot::{Axis, Colour, Figure, Panel, Series};
+use crate::run::{Run, Span};
+
+/// Histograms of density and velocity against a Gaussian, and of the molecules on a node against the Poisson law
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  analyze histogram run --from 500 -o histogram")]
+pub(crate) struct Arguments {
+    /// The run folder
+    run: PathBuf,
+    #[command(flatten)]
+    span: Span,
+    #[command(flatten)]
+    output: Output,
+}
+
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
+    let run = Run::open(&arguments.run)?;
+    run.require_noise()?;
+    let own_mass = run.info().scheme.as_deref().is_some_and(|scheme| scheme != "linear");
+    let mut histograms = Histograms::new(&run.medium, own_mass);
+    run.frames(arguments.span, |frame, _| {
+        histograms.add(frame);
+        Ok(())
+    })?;
+    let [density, velocity, molecules] = histograms.bins();
+    let panels = vec![
+        panel("Density", "(ρ − mean) / σ", &density, true),
+        panel("Velocity", "(u − mean) / σ", &velocity, true),
+        panel("Molecules on a node", "molecules", &molecules, false),
+        panel("Molecules on a node, the tails", "molecules", &molecules, true),
+    ];
+    Figure::new(2, panels).save(&arguments.output.stem)
+}
+
+fn panel(title: &str, label: &str, bins: &[Bin], logarithmic: bool) -> Panel {
+    let seen = || bins.iter().map(|bin| bin.measured.mean).filter(|density| *density > 0.0);
+    let highest = bins.iter().map(|bin| bin.gaussian).chain(seen()).fold(0.0, f64::max);
+    let y = match logarithmic {
+        true => Axis::log("probability density").between(0.3 * seen().fold(highest, f64::min), 2.0 * highest),
+        false => Axis::linear("probability density").starting_at(0.0),
+    };
+    Panel::new(title, Axis::linear(label), y)
+        .with(Series::line("Gaussian", bins.iter().map(|bin| (bin.centre, bin.gaussian))).colour(Colour::Orange))
+        .with(Series::line("Poisson", bins.iter().filter_map(|bin| Some((bin.centre, bin.poisson?)))).colour(Colour::Black).dashed())
+        .with(Series::points("simulated", bins.iter().map(|bin| (bin.centre, bin.measured))))
+}

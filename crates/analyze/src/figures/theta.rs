@@ -1,0 +1,82 @@
+use std::path::PathBuf;
+
+use fluctfem_cli::Error;
+use fluctfem_stats::Estimate;
+use fluctfem_stats::theory::Variances;
+
+use super::VARIANCES;
+use crate::output::Output;
+use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
+use crate::run::{Averages, Run, Span};
+use crate::text::significant;
+
+/// The variances against the time step for each θ, and how soon the density's variance rises; one row for each mesh
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The run folders
+    #[arg(required = true)]
+    runs: Vec<PathBuf>,
+    #[command(flatten)]
+    span: Span,
+    #[command(flatten)]
+    output: Output,
+}
+
+/// The share of its equilibrium value at which the density's variance counts as risen.
+const RISEN: f64 = 0.8;
+
+struct Case {
+    mesh: String,
+    theta: f64,
+    dt: f64,
+    measured: [Estimate; 4],
+    exact: Variances,
+    rise_time: f64,
+}
+
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
+    let cases = arguments.runs.iter().map(|path| Case::of(&Run::open(path)?, arguments.span));
+    let mut cases = cases.collect::<Result<Vec<_>, _>>()?;
+    let mut meshes: Vec<String> = Vec::new();
+    for case in &cases {
+        meshes.extend((!meshes.contains(&case.mesh)).then(|| case.mesh.clone()));
+    }
+    cases.sort_by(|a, b| a.theta.total_cmp(&b.theta).then(a.dt.total_cmp(&b.dt)));
+    let panel = |mesh: &String, k: usize| {
+        let y = match VARIANCES.get(k) {
+            Some(label) => Axis::linear(*label),
+            None => Axis::linear(format!("time to {}% of Var(ρ)", 100.0 * RISEN)).starting_at(0.0),
+        };
+        let mut panel = Panel::new(mesh, Axis::log("time step Δt"), y);
+        for (index, group) in cases.chunk_by(|a, b| a.theta == b.theta).enumerate() {
+            let (own, colour) = (|| group.iter().filter(|case| case.mesh == *mesh), Colour::nth(index));
+            let name = format!("θ = {}", significant(group[0].theta, 3));
+            if k < 2 {
+                let measured = own().map(|case| (case.dt, case.measured[k]));
+                panel = panel.with(Series::points(&name, measured).colour(colour).marker(Marker::nth(index)));
+            }
+            let exact = own().map(|case| (case.dt, *case.exact.get(k).unwrap_or(&case.rise_time)));
+            panel = panel.with(Series::line(format!("{name}, exact"), exact).colour(colour));
+        }
+        panel.with_all((k < 2).then(|| Series::horizontal("equilibrium", 1.0)))
+    };
+    let panels = meshes.iter().flat_map(|mesh| [0, 1, 2].map(|k| panel(mesh, k)));
+    Figure::new(3, panels.collect()).save(&arguments.output.stem)
+}
+
+impl Case {
+    fn of(run: &Run, span: Span) -> Result<Self, Error> {
+        run.require_noise()?;
+        let (scheme, averages) = (run.scheme(None)?, Averages::of(run, span)?);
+        let window = averages.window;
+        let last_step = window.first + (window.count - 1) * window.stride;
+        let exact = run.exact(|theory| Ok((theory.window_mean(window, &|_| ())?, theory.curve(last_step, &|_| ())?)));
+        let (exact, curve) = exact.unwrap_or(([f64::NAN; 2], Vec::new()));
+        let crossing = curve.windows(2).find(|ends| ends[0].1[0] < RISEN && ends[1].1[0] >= RISEN).map(|ends| {
+            let [(early, [low, _]), (late, [high, _])] = [ends[0], ends[1]];
+            early as f64 + (late - early) as f64 * (RISEN - low) / (high - low)
+        });
+        let (mesh, rise_time) = (run.mesh_label(), crossing.map_or(f64::NAN, |step| step * scheme.dt));
+        Ok(Self { mesh, theta: scheme.theta, dt: scheme.dt, measured: averages.ratios, exact, rise_time })
+    }
+}
