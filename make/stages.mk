@@ -22,7 +22,7 @@ endif
 field = $(word $1,$(subst /, ,$2))
 # $(call shortened,N): a whole number of steps or a time, divided by SHORTEN.
 shortened = $(if $(filter 1,$(SHORTEN)),$(strip $1),$(shell echo $$(($1 / $(SHORTEN)))))
-# The programs and scripts that a command names, so that editing one reruns its stage.
+# The programs, scripts and files that a command names, so that editing one reruns its stage.
 tools = $(foreach word,$1,$(or $(filter $(PROGRAMS) $(MPI_SIMULATE),$(word)),$(if $(wildcard $(word)/.),,$(wildcard $(word)))))
 
 .PHONY: FORCE
@@ -61,10 +61,10 @@ mesh = $(call stage,$(call mesh-file,$1),$3 $(call tools,$(MESH_GEN)),$(MESH_GEN
 operators = $(call stage,$(call operator-files,$1),$(call mesh-file,$2) $(call tools,$(ASSEMBLE)),$(ASSEMBLE) $(strip \
   $(call mesh-file,$2) -o $(call operator-folders,$1) $3),$(call operator-folders,$1))
 
-# $(call run,NAME,OPERATORS NAME,SIMULATE FLAGS)
-run = $(call stage,$(call run-files,$1),$(call operator-files,$2) $(call tools,$(SIMULATE)),$(if \
+# $(call run,NAME,OPERATORS NAME,SIMULATE FLAGS[,may-fail]). With may-fail, a run whose replicas all failed is a result.
+run = $(call stage,$(call run-files,$1),$(call operator-files,$2) $(call tools,$(SIMULATE) $3),$(if \
   $(LAUNCH),$(LAUNCH) )$(SIMULATE) $(strip $(call operator-folders,$2) -o $(call run-folders,$1) $3),$(call \
-  run-folders,$1),$(if $(THREADS),--threads $(THREADS)))
+  run-folders,$1),$(if $(THREADS),--threads $(THREADS))$(if $4, || grep -qs '"cause"' $(call run-files,$1)))
 
 # $(call analysis,OUTPUTS,INPUTS,ANALYZE ARGUMENTS[,FOLDER]) also depends on the pipeline file that calls it.
 analysis = $(call stage,$1,$2 $(lastword $(MAKEFILE_LIST)) $(call tools,$(ANALYZE)),$(ANALYZE) $(strip $3),$4)

@@ -12,7 +12,7 @@ thin-fluid = --density $2e-$1 --viscosity $20e-$1 --dt 0.5 --series-every 4 --in
 
 LOW_DENSITY_RUNS := $(foreach d,1 2 3,$(foreach scheme,coupled conservative,$(foreach molecules,$(LOW_DENSITY_MOLECULES), \
   $(foreach name,thin-$(d)d-$(scheme)-$(molecules),$(name) \
-    $(call run,$(name),$(thin-mesh.$(d)),--scheme $(scheme) $(call thin-fluid,$(d),$(molecules)) $(call ensemble,16,2000))))))
+    $(call run,$(name),$(thin-mesh.$(d)),--scheme $(scheme) $(call thin-fluid,$(d),$(molecules)) $(call ensemble,16,2000),may-fail)))))
 
 # The paper's lowest reliable densities, as molecules a node: 1 on its lines of spacing 5 to 20, 0.1 on Figure 6's mesh
 # and 0.01 on Figure 8's.

@@ -29,7 +29,10 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
 /// in one of the extensions loses it.
 pub(crate) fn save(stem: &Path, files: &[(&str, &[u8])]) -> Result<(), Error> {
     if stem.file_name().is_none() || stem.as_os_str().as_encoded_bytes().ends_with(b"/") {
-        return Err(Error::input(format!("{}: the output is a folder; add a name, as in -o out/result", stem.display())));
+        return Err(Error::input(format!(
+            "{}: the output is a folder; add a name, as in -o out/result",
+            stem.display()
+        )));
     }
     let has_extension = files.iter().any(|(extension, _)| stem.extension().is_some_and(|given| given == *extension));
     let stem: PathBuf = if has_extension { stem.with_extension("") } else { stem.into() };

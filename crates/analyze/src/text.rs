@@ -30,7 +30,8 @@ pub(crate) fn with_error(estimate: Estimate) -> String {
 }
 
 pub(crate) fn power_of_ten(exponent: i32) -> String {
-    let raised = |symbol: char| symbol.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+    let raised =
+        |symbol: char| symbol.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
     "10".chars().chain(exponent.to_string().chars().map(raised)).collect()
 }
 

@@ -36,7 +36,11 @@ impl<'a> TimeCorrelation<'a> {
         let history = self.replicas.entry(frame.replica).or_insert_with(fresh);
         if !history.recent.is_empty() {
             if frame.step <= history.last_step {
-                return Err(Error::OutOfOrder { replica: frame.replica, step: frame.step, previous: history.last_step });
+                return Err(Error::OutOfOrder {
+                    replica: frame.replica,
+                    step: frame.step,
+                    previous: history.last_step,
+                });
             }
             let interval = frame.step - history.last_step;
             if interval != *self.stride.get_or_insert(interval) {
@@ -58,7 +62,8 @@ impl<'a> TimeCorrelation<'a> {
     /// The steps between snapshots, and each replica's correlation at every lag.
     pub fn finish(self) -> Result<(u64, Vec<Vec<Polarised>>), Error> {
         let complete = self.replicas.values().filter(|history| history.sums[self.lags].0 > 0);
-        let means = |history: &History| history.sums.iter().map(|(pairs, sums)| sums.map(|s| s / *pairs as f64)).collect();
+        let means =
+            |history: &History| history.sums.iter().map(|(pairs, sums)| sums.map(|s| s / *pairs as f64)).collect();
         let replicas: Vec<Vec<Polarised>> = complete.map(means).collect();
         match self.stride {
             Some(stride) if !replicas.is_empty() => Ok((stride, replicas)),
@@ -92,7 +97,10 @@ impl Spectrum {
             padded[lag].re = value * taper * if lag == 0 { interval } else { 2.0 * interval };
         }
         FftPlanner::new().plan_fft_forward(padded.len()).process(&mut padded);
-        Self { frequency_step: PI / (points as f64 * interval), values: padded[..=points].iter().map(|z| z.re).collect() }
+        Self {
+            frequency_step: PI / (points as f64 * interval),
+            values: padded[..=points].iter().map(|z| z.re).collect(),
+        }
     }
 
     /// None when the maximum does not fall to half on both sides, as for overdamped sound.

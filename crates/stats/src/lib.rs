@@ -30,7 +30,9 @@ pub type Vector = [f64; 3];
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    #[error("the mesh is not periodic, so it has no plane waves; use the spatial correlation instead")]
+    #[error(
+        "the mesh is not periodic, so it has no plane waves; use the spatial correlation, or give --periods if the run does not record them"
+    )]
     NotPeriodic,
     #[error("the nodes do not lie on the lattice that the operators describe; assemble the mesh and run again")]
     OffLattice,

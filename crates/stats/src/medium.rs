@@ -88,7 +88,8 @@ impl Medium {
     pub fn typical_volume(&self) -> f64 {
         let largest = self.volumes.iter().copied().fold(0.0, f64::max);
         // A corner node of a tetrahedral box has a twelfth of the volume of an inner one.
-        let is_share = |volume: &f64| (24.0 * volume / largest - (24.0 * volume / largest).round().max(1.0)).abs() < 1e-6;
+        let is_share =
+            |volume: &f64| (24.0 * volume / largest - (24.0 * volume / largest).round().max(1.0)).abs() < 1e-6;
         if self.volumes.iter().all(is_share) { largest } else { self.total_volume() / self.nodes() as f64 }
     }
 
@@ -136,9 +137,11 @@ impl Medium {
         let scaled = self.fluctuations(frame);
         let fluid = Fluid { density: scaled.mean_density, ..self.fluid };
         let mass = |i: usize| self.volumes[i] * frame.density[i];
-        let twice_kinetic: f64 = self.peculiar_velocity(frame, mass).iter().enumerate().map(|(i, u)| mass(i) * dot(u, u)).sum();
+        let twice_kinetic: f64 =
+            self.peculiar_velocity(frame, mass).iter().enumerate().map(|(i, u)| mass(i) * dot(u, u)).sum();
         // A Poisson count of mean N has the skewness 1/√N.
-        let skew: f64 = scaled.density.iter().zip(&self.volumes).map(|(z, &v)| z.powi(3) * fluid.molecules(v).sqrt()).sum();
+        let skew: f64 =
+            scaled.density.iter().zip(&self.volumes).map(|(z, &v)| z.powi(3) * fluid.molecules(v).sqrt()).sum();
         Ratios {
             rho: scaled.density.iter().map(|z| z * z).sum::<f64>() / (n - 1.0),
             u: scaled.velocity.iter().map(|u| dot(u, u)).sum::<f64>() / self.velocity_degrees(),

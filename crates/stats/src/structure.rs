@@ -49,7 +49,9 @@ impl<'a> StructureFactor<'a> {
         }
         let shell = |(index, waves): (usize, Vec<Wave>)| Shell {
             wave_number: Estimate::of(waves.iter().map(Wave::number)).mean,
-            factor: std::array::from_fn(|part| self.averages.estimate(3 * index + part).scaled(1.0 / waves.len() as f64)),
+            factor: std::array::from_fn(|part| {
+                self.averages.estimate(3 * index + part).scaled(1.0 / waves.len() as f64)
+            }),
             waves,
         };
         members.into_iter().enumerate().filter(|(_, waves)| !waves.is_empty()).map(shell).collect()

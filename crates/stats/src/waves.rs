@@ -103,7 +103,8 @@ impl Transform {
         };
         let mut amplitudes = vec![[Complex64::ZERO; 4]; self.waves.len()];
         for component in 0..=medium.dimension {
-            let spectrum = fast.apply(|i| if component == 0 { field.density[i] } else { field.velocity[i][component - 1] });
+            let spectrum =
+                fast.apply(|i| if component == 0 { field.density[i] } else { field.velocity[i][component - 1] });
             amplitudes.iter_mut().zip(&spectrum[1..]).for_each(|(amplitude, value)| amplitude[component] = *value);
         }
         amplitudes

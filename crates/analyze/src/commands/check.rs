@@ -70,7 +70,8 @@ fn findings(run: &Run, arguments: &Arguments) -> Result<Vec<(bool, String)>, Err
         let (size, error) = (found.mean.abs(), found.error.unwrap_or(f64::NAN));
         let mut terms = Vec::new();
         if k < 2 {
-            let distance = |most| (size <= most * error, format!("{:.1} standard errors off, at most {most}", size / error));
+            let distance =
+                |most| (size <= most * error, format!("{:.1} standard errors off, at most {most}", size / error));
             terms.extend(arguments.standard_errors.map(distance));
             terms.extend(arguments.largest_error.map(|most| (error <= most, format!("error at most {most}%"))));
         }

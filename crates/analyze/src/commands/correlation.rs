@@ -30,15 +30,16 @@ pub(crate) struct Correlations {
 impl Correlations {
     pub fn of(run: &Run, span: Span, reach: usize) -> Result<Self, Error> {
         run.require_noise()?;
-        let mut correlation = SpatialCorrelation::new(&run.medium, run.lattice.as_ref(), reach).map_err(|e| run.error(e))?;
+        let mut correlation =
+            SpatialCorrelation::new(&run.medium, run.lattice.as_ref(), reach).map_err(|e| run.error(e))?;
         let window = run.frames(span, |frame, _| {
             correlation.add(frame);
             Ok(())
         })?;
         let measured = correlation.values();
-        let exact = run
-            .own_fourier()
-            .and_then(|theory| with_progress(|progress| theory.spatial_correlation(window, measured.len() - 1, progress)).ok());
+        let exact = run.own_fourier().and_then(|theory| {
+            with_progress(|progress| theory.spatial_correlation(window, measured.len() - 1, progress)).ok()
+        });
         let exact = measured.iter().map(|(distance, _)| *distance).zip(exact.unwrap_or_default()).collect();
         Ok(Self { measured, exact })
     }
@@ -54,7 +55,10 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         Panel::new(title, Axis::linear("distance"), Axis::linear("covariance / theory"))
             .with(Series::horizontal("no correlation", 0.0))
             .with(Series::line(EXACT, exact).colour(Colour::Black).dashed())
-            .with(Series::points("simulated", found.measured.iter().skip(skip).map(|(distance, values)| (*distance, values[k]))))
+            .with(Series::points(
+                "simulated",
+                found.measured.iter().skip(skip).map(|(distance, values)| (*distance, values[k])),
+            ))
     };
     Figure::new(2, vec![panel(0, 0), panel(0, 1), panel(1, 0), panel(1, 1)]).save(&arguments.output.stem)
 }

@@ -70,9 +70,15 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     };
     print(format_args!("sound peak at k = {}", significant(wave.number(), 5)))?;
     print(format_args!("simulated  ω = {}, full width {}", with_error(peak.frequency), with_error(peak.width)))?;
-    [("exact", exact), (CONTINUUM, continuum)].into_iter().filter_map(|(name, peak)| Some((name, peak?))).try_for_each(|(name, peak)| {
-        print(format_args!("{name:<10} ω = {}, full width {}", significant(peak.frequency, 5), significant(peak.width, 5)))
-    })
+    [("exact", exact), (CONTINUUM, continuum)].into_iter().filter_map(|(name, peak)| Some((name, peak?))).try_for_each(
+        |(name, peak)| {
+            print(format_args!(
+                "{name:<10} ω = {}, full width {}",
+                significant(peak.frequency, 5),
+                significant(peak.width, 5)
+            ))
+        },
+    )
 }
 
 impl Correlations {
@@ -102,7 +108,8 @@ impl Correlations {
 
     /// Each replica's spectrum, and the exact one through the same window of lags.
     fn spectra(&self, part: usize) -> (Vec<Spectrum>, Option<Spectrum>) {
-        let spectrum = |lags: &Vec<Polarised>| Spectrum::new(&lags.iter().map(|lag| lag[part]).collect::<Vec<_>>(), self.interval);
+        let spectrum =
+            |lags: &Vec<Polarised>| Spectrum::new(&lags.iter().map(|lag| lag[part]).collect::<Vec<_>>(), self.interval);
         (self.replicas.iter().map(spectrum).collect(), self.exact.as_ref().map(spectrum))
     }
 
@@ -120,11 +127,14 @@ impl Correlations {
     fn spectrum_panel(&self, part: usize, name: &str) -> Panel {
         let (spectra, exact) = self.spectra(part);
         let (step, last) = (spectra[0].frequency_step, spectra[0].values.len() - 1);
-        let reach = |rates: &Rates| if part == 2 { 8.0 * rates.transverse } else { 1.6 * rates.sound + 2.0 * rates.longitudinal };
+        let reach = |rates: &Rates| {
+            if part == 2 { 8.0 * rates.transverse } else { 1.6 * rates.sound + 2.0 * rates.longitudinal }
+        };
         let last = self.continuum.as_ref().map_or(last, |rates| ((reach(rates) / step) as usize).max(16).min(last));
         // The spectrum is even in ω.
         let places = || (-(last as i64)..=last as i64).map(|i| (i as f64 * step, i.unsigned_abs() as usize));
-        let measured = places().map(|(omega, i)| (omega, Estimate::of(spectra.iter().map(|spectrum| spectrum.values[i]))));
+        let measured =
+            places().map(|(omega, i)| (omega, Estimate::of(spectra.iter().map(|spectrum| spectrum.values[i]))));
         let exact = exact.iter().flat_map(|spectrum| places().map(|(omega, i)| (omega, spectrum.values[i])));
         let end = last as f64 * step;
         let continuum = |rates: &Rates| Series::graph(CONTINUUM, -end, end, |omega| rates.spectrum(omega)[part]);

@@ -47,6 +47,10 @@ fn panel(title: &str, label: &str, bins: &[Bin], logarithmic: bool) -> Panel {
     };
     Panel::new(title, Axis::linear(label), y)
         .with(Series::line("Gaussian", bins.iter().map(|bin| (bin.centre, bin.gaussian))).colour(Colour::Orange))
-        .with(Series::line("Poisson", bins.iter().filter_map(|bin| Some((bin.centre, bin.poisson?)))).colour(Colour::Black).dashed())
+        .with(
+            Series::line("Poisson", bins.iter().filter_map(|bin| Some((bin.centre, bin.poisson?))))
+                .colour(Colour::Black)
+                .dashed(),
+        )
         .with(Series::points("simulated", bins.iter().map(|bin| (bin.centre, bin.measured))))
 }

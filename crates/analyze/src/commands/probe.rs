@@ -44,7 +44,8 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let panel = |(trace, label): (&Trace, &str)| {
         Panel::new(format!("At ({place})"), Axis::linear("time t"), Axis::linear(label)).with_all(trace.series())
     };
-    let panels = traces.iter().zip(["density ρ", "velocity along x", "velocity along y", "velocity along z"]).map(panel);
+    let panels =
+        traces.iter().zip(["density ρ", "velocity along x", "velocity along y", "velocity along z"]).map(panel);
     Figure::new(if d == 2 { 1 } else { 2 }, panels.collect()).save(&arguments.output.stem)?;
     print(format_args!("node {node} at ({place})"))
 }

@@ -47,7 +47,8 @@ impl Prose {
         let paragraphs = rest.split(|line| line.is_empty()).filter(|lines| !lines.is_empty());
         let paragraph = |lines: &[&str]| {
             let text = html(&lines.join(" "));
-            let piece = |(index, piece)| if index % 2 == 1 { format!("<code>{piece}</code>") } else { String::from(piece) };
+            let piece =
+                |(index, piece)| if index % 2 == 1 { format!("<code>{piece}</code>") } else { String::from(piece) };
             format!("<p>{}</p>\n", text.split('`').enumerate().map(piece).collect::<String>())
         };
         Ok(Self { title: html(title), body: paragraphs.map(paragraph).collect() })
@@ -59,7 +60,8 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let Prose { title, body: opening } = opening.unwrap_or(Prose { title: "Results".into(), body: String::new() });
     let (mut contents, mut sections) = (String::new(), String::new());
     for pipeline in &arguments.pipelines {
-        let (name, Prose { title, body }) = (pipeline.file_stem().unwrap_or_default().to_string_lossy(), Prose::read(pipeline)?);
+        let (name, Prose { title, body }) =
+            (pipeline.file_stem().unwrap_or_default().to_string_lossy(), Prose::read(pipeline)?);
         let figure = arguments.results.join(format!("{name}.svg"));
         let (file, result) = if figure.exists() {
             let data = base64::engine::general_purpose::STANDARD.encode(read_text(&figure)?);
@@ -75,7 +77,10 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         contents += &format!("<li><a href=\"#{id}\">{title}</a></li>\n");
         sections += &format!("<section id=\"{id}\">\n<h2>{title}</h2>\n{body}{result}<pre>{make}</pre>\n");
         if !commands.is_empty() {
-            sections += &format!("<details><summary>The commands behind it</summary><pre>{}</pre></details>\n", html(&commands.concat()));
+            sections += &format!(
+                "<details><summary>The commands behind it</summary><pre>{}</pre></details>\n",
+                html(&commands.concat())
+            );
         }
         sections += "</section>\n";
     }

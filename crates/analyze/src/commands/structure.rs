@@ -31,12 +31,17 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     })?;
     let (shells, theory) = (factor.shells(), run.own_fourier());
     let of_shells = theory.iter().flat_map(|theory| shells.iter().map(move |shell| (theory, shell)));
-    let exact: Vec<_> = of_shells.map(|(theory, shell)| (shell.wave_number, theory.structure_factor(&shell.waves, window))).collect();
+    let exact: Vec<_> =
+        of_shells.map(|(theory, shell)| (shell.wave_number, theory.structure_factor(&shell.waves, window))).collect();
     let panel = |(part, name): (usize, &&str)| {
-        Panel::new(*name, Axis::linear("wave number k").starting_at(0.0), Axis::linear("S(k) / equilibrium").covering(0.9, 1.1))
-            .with(Series::horizontal("equilibrium", 1.0))
-            .with(Series::line(EXACT, exact.iter().map(|(k, factor)| (*k, factor[part]))).colour(Colour::Black).dashed())
-            .with(Series::points("simulated", shells.iter().map(|shell| (shell.wave_number, shell.factor[part]))))
+        Panel::new(
+            *name,
+            Axis::linear("wave number k").starting_at(0.0),
+            Axis::linear("S(k) / equilibrium").covering(0.9, 1.1),
+        )
+        .with(Series::horizontal("equilibrium", 1.0))
+        .with(Series::line(EXACT, exact.iter().map(|(k, factor)| (*k, factor[part]))).colour(Colour::Black).dashed())
+        .with(Series::points("simulated", shells.iter().map(|shell| (shell.wave_number, shell.factor[part]))))
     };
     Figure::new(3, parts(run.medium.dimension).iter().enumerate().map(panel).collect()).save(&arguments.output.stem)
 }

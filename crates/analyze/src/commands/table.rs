@@ -34,5 +34,8 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let table = Table::measure(runs, arguments.span, arguments.number, paper.as_ref())?;
     let layout = table.layout();
     let Some(stem) = arguments.output else { return print(layout.markdown().trim_end()) };
-    output::save(&stem, &[("csv", &table.csv()?), ("md", layout.markdown().as_bytes()), ("tex", layout.latex().as_bytes())])
+    output::save(
+        &stem,
+        &[("csv", &table.csv()?), ("md", layout.markdown().as_bytes()), ("tex", layout.latex().as_bytes())],
+    )
 }

@@ -70,7 +70,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         run.error(format!("no sample of its {steps} steps has {span}; widen --from and --to, or give more --steps"))
     })?;
     let (method, theory): (&str, Box<dyn Theory>) = match (arguments.method, run.fourier(scheme)) {
-        (Some(Method::Fourier), None) => return Err(run.error("the mesh is no uniform periodic box; use --method dense")),
+        (Some(Method::Fourier), None) => {
+            return Err(run.error("the mesh is no uniform periodic box; use --method dense"));
+        }
         (Some(Method::Dense), _) | (None, None) => ("dense", Box::new(run.dense(scheme, arguments.max_unknowns)?)),
         (_, Some(fourier)) => ("fourier", Box::new(fourier)),
     };
@@ -85,7 +87,13 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         Figure::new(2, vec![panel(0), panel(1)]).save(stem)?;
     }
     if arguments.json {
-        return print(format_args!("{:#}", json!({ "rho_ratio": rho, "u_ratio": u, "method": method, "samples": window.count })));
+        return print(format_args!(
+            "{:#}",
+            json!({ "rho_ratio": rho, "u_ratio": u, "method": method, "samples": window.count })
+        ));
     }
-    print(format_args!("method     {method}\nsamples    {} with {span}\nrho_ratio  {rho:.6}\nu_ratio    {u:.6}", window.count))
+    print(format_args!(
+        "method     {method}\nsamples    {} with {span}\nrho_ratio  {rho:.6}\nu_ratio    {u:.6}",
+        window.count
+    ))
 }

@@ -26,8 +26,11 @@ const MEANINGS: [&str; 4] = ["density variance", "velocity variance", "kinetic t
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (run, span) = (Run::open(&arguments.run)?, arguments.span);
-    let averages =
-        if arguments.snapshots { Averages::from_source(&run, Source::Snapshots, span) } else { Averages::of(&run, span) }?;
+    let averages = if arguments.snapshots {
+        Averages::from_source(&run, Source::Snapshots, span)
+    } else {
+        Averages::of(&run, span)
+    }?;
     if !run.has_noise() {
         note(format_args!("note: {run} has no thermal noise, so its ratios are null"));
     } else if run.driven {
@@ -37,7 +40,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let remedy = "use a later --from, a longer run or --initial equilibrium";
         warn(format_args!("{name} is still drifting: it changes by {:+.2}% across the window; {remedy}", 100.0 * rise));
     }
-    if arguments.json { print(format_args!("{:#}", as_json(&run, span, &averages))) } else { print(as_text(&run, span, &averages)) }
+    if arguments.json {
+        print(format_args!("{:#}", as_json(&run, span, &averages)))
+    } else {
+        print(as_text(&run, span, &averages))
+    }
 }
 
 fn as_json(run: &Run, span: Span, averages: &Averages) -> Value {
@@ -67,7 +74,9 @@ fn as_text(run: &Run, span: Span, averages: &Averages) -> String {
         format!("{:<24}{}", "replicas", averages.replicas),
         format!("{:<24}{} with {span}", "samples", averages.window.count),
     ];
-    let line = |k: usize| format!("{:<24}{:<22}{} over its ideal value", RATIOS[k], with_error(averages.ratios[k]), MEANINGS[k]);
+    let line = |k: usize| {
+        format!("{:<24}{:<22}{} over its ideal value", RATIOS[k], with_error(averages.ratios[k]), MEANINGS[k])
+    };
     lines.extend((0..4).map(line));
     lines.join("\n")
 }

@@ -34,7 +34,8 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
 fn row(run: &Run, span: Span) -> Result<[Panel; 2], Error> {
     run.require_noise()?;
     let (averages, history) = (Averages::of(run, span)?, History::of(run, span.with_start())?);
-    let exact = run.exact(|theory| with_progress(|progress| theory.curve(history.last_step, progress))).unwrap_or_default();
+    let exact =
+        run.exact(|theory| with_progress(|progress| theory.curve(history.last_step, progress))).unwrap_or_default();
     let dt = run.info().dt.unwrap_or(f64::NAN);
     let title = format!("{}, Δt = {}, N = {}", run.mesh_label(), significant(dt, 4), significant(run.molecules(), 3));
     let survivors = match run.info().failures.len() {

@@ -48,14 +48,18 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let dimensions: BTreeSet<usize> = cases.iter().map(|case| case.dimension).collect();
     let panel = |row: usize, dimension: usize| {
         let own = || cases.iter().filter(|case| case.dimension == dimension);
-        let (fewest, most) = own().fold((f64::INFINITY, 0.0_f64), |(low, high), case| (low.min(case.molecules), high.max(case.molecules)));
+        let (fewest, most) = own()
+            .fold((f64::INFINITY, 0.0_f64), |(low, high), case| (low.min(case.molecules), high.max(case.molecules)));
         let sweep = (0..=64).map(|i| fewest * (most / fewest).powf(f64::from(i) / 64.0));
         let (y, reference) = match row {
             0 => {
                 let duration = own().map(|case| case.duration).fold(0.0, f64::max);
                 (Axis::log(ROWS[0]), Series::horizontal("end of the run", duration).colour(Colour::Black).thin())
             }
-            3 => (Axis::linear(ROWS[3]), Series::line(IDEAL, sweep.map(|n| (n, n.sqrt().recip()))).colour(Colour::Orange)),
+            3 => (
+                Axis::linear(ROWS[3]),
+                Series::line(IDEAL, sweep.map(|n| (n, n.sqrt().recip()))).colour(Colour::Orange),
+            ),
             _ => (Axis::linear(ROWS[row]).covering(0.98, 1.02), Series::horizontal(IDEAL, 1.0)),
         };
         let marks = arguments.mark.iter().filter(|mark| mark.0 == dimension);
@@ -71,19 +75,23 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             .with_all(schemes)
     };
     let panels = (0..ROWS.len()).flat_map(|row| dimensions.iter().map(move |&dimension| (row, dimension)));
-    Figure::new(dimensions.len(), panels.map(|(row, dimension)| panel(row, dimension)).collect()).save(&arguments.output.stem)
+    Figure::new(dimensions.len(), panels.map(|(row, dimension)| panel(row, dimension)).collect())
+        .save(&arguments.output.stem)
 }
 
 impl Case {
     fn of(run: &Run, span: Span) -> Result<Self, Error> {
         run.require_noise()?;
         let info = run.info();
-        let (Some(scheme), Some(replicas), Some(steps), Some(dt)) = (&info.scheme, info.replicas, info.steps, info.dt) else {
+        let (Some(scheme), Some(replicas), Some(steps), Some(dt)) = (&info.scheme, info.replicas, info.steps, info.dt)
+        else {
             return Err(run.error("this figure needs `scheme`, `replicas`, `steps` and `dt` in run.json"));
         };
         let (survivors, duration) = ((replicas as usize).saturating_sub(info.failures.len()), steps as f64 * dt);
         if survivors > 0 && !info.is_finished() {
-            return Err(run.error("the run is unfinished, so survival times are unknown; run it to the end with --drop-failed"));
+            return Err(
+                run.error("the run is unfinished, so survival times are unknown; run it to the end with --drop-failed")
+            );
         }
         let lives = info.failures.iter().map(|failure| failure.time).chain(std::iter::repeat_n(duration, survivors));
         let mut values = vec![Estimate::of(lives)];
@@ -91,6 +99,12 @@ impl Case {
             let [rho, _, temperature, third] = Averages::of(run, span)?.ratios;
             values.extend([temperature, rho, third.scaled((run.molecules() * rho.mean.powi(3)).sqrt().recip())]);
         }
-        Ok(Self { dimension: run.medium.dimension, scheme: scheme.clone(), molecules: run.molecules(), duration, values })
+        Ok(Self {
+            dimension: run.medium.dimension,
+            scheme: scheme.clone(),
+            molecules: run.molecules(),
+            duration,
+            values,
+        })
     }
 }

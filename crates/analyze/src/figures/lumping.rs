@@ -36,7 +36,10 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         cases.push(Case {
             mesh: run.mesh_label(),
             spacing: run.lattice.map_or_else(|| run.medium.spacing(), |lattice| lattice.spacing[0]),
-            consistent: run.operators.as_ref().is_some_and(|operators| operators.info().mass.as_deref() == Some("consistent")),
+            consistent: run
+                .operators
+                .as_ref()
+                .is_some_and(|operators| operators.info().mass.as_deref() == Some("consistent")),
             found: Correlations::of(&run, arguments.span, REACH)?,
         });
     }
@@ -45,8 +48,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             let (style, name) = if case.consistent { (1, "consistent mass") } else { (0, "lumped mass") };
             let measured = case.found.measured.iter().map(|(distance, values)| (distance / case.spacing, values[k]));
             let exact = case.found.exact.iter().map(|(distance, values)| (distance / case.spacing, values[k]));
-            [Series::points(name, measured).marker(Marker::nth(style)), Series::line(format!("{name}, exact"), exact).thin()]
-                .map(|series| series.colour(Colour::nth(style)))
+            [
+                Series::points(name, measured).marker(Marker::nth(style)),
+                Series::line(format!("{name}, exact"), exact).thin(),
+            ]
+            .map(|series| series.colour(Colour::nth(style)))
         };
         let x = Axis::linear("distance in cells").whole_numbers();
         Panel::new(format!("{}: {}", FIELDS[k].1, cases[0].mesh), x, Axis::linear("covariance / theory"))

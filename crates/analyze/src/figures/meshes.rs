@@ -30,9 +30,12 @@ fn panel(path: &Path) -> Result<Panel, Error> {
     let operators = OperatorFolder::open(path)?;
     let refusal = |problem: &str| Error::input(format!("{}: {problem}", path.display()));
     if operators.info().dimension != 2 || operators.info().nodes > MOST_NODES {
-        return Err(refusal(&format!("only a 2D mesh of up to {MOST_NODES} nodes can be drawn; view others in ParaView")));
+        return Err(refusal(&format!(
+            "only a 2D mesh of up to {MOST_NODES} nodes can be drawn; view others in ParaView"
+        )));
     }
-    let geometry = operators.geometry()?.ok_or_else(|| refusal("the folder holds no cells; make it with `assemble`"))?;
+    let geometry =
+        operators.geometry()?.ok_or_else(|| refusal("the folder holds no cells; make it with `assemble`"))?;
     let cells = geometry.blocks.iter().flat_map(|block| block.points.chunks_exact(block.corners));
     let sides = cells.flat_map(|cell| cell.iter().zip(cell.iter().cycle().skip(1)));
     let edges: BTreeSet<[u32; 2]> = sides.map(|(&a, &b)| [a.min(b), a.max(b)]).collect();
@@ -45,6 +48,9 @@ fn panel(path: &Path) -> Result<Panel, Error> {
     // Both axes are equally long, so that the cells keep their shape.
     let side = (ends[0].1 - ends[0].0).max(ends[1].1 - ends[1].0);
     let [x, y] = [0, 1].map(|axis| Axis::linear(["x", "y"][axis]).between(ends[axis].0, ends[axis].0 + side));
-    let counts = geometry.blocks.iter().map(|block| format!("{} {}", block.points.len() / block.corners, element_name(&block.element)));
+    let counts = geometry
+        .blocks
+        .iter()
+        .map(|block| format!("{} {}", block.points.len() / block.corners, element_name(&block.element)));
     Ok(Panel::new(counts.collect::<Vec<_>>().join(" and "), x, y).without_grid().with(Series::line("", path).thin()))
 }

@@ -25,7 +25,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         };
         let theory = column(format!("{field}_theory")).into_iter().map(|(x, value)| (x, value.mean));
         panel = panel
-            .with(Series::points(name.to_lowercase(), column(format!("{field}_variance"))).colour(Colour::nth(k)).marker(Marker::nth(k)))
+            .with(
+                Series::points(name.to_lowercase(), column(format!("{field}_variance")))
+                    .colour(Colour::nth(k))
+                    .marker(Marker::nth(k)),
+            )
             .with(Series::points("the paper", column(format!("paper_{field}_variance"))).colour(Colour::Black).hollow())
             .with(Series::line("theory, ∝ 1/V", theory).colour(Colour::Grey).thin());
     }

@@ -46,9 +46,14 @@ impl Axis {
     pub(super) fn fit(&self, values: impl Iterator<Item = f64>, ticks: f64) -> Scale {
         let place = |value: f64| if self.logarithmic { value.log10() } else { value };
         let fixed = self.ends.map(|end| end.map(place).filter(|end| end.is_finite()));
-        let places = values.chain(self.covered.iter().copied()).map(place).filter(|place| place.abs() < 1e300).chain(fixed.into_iter().flatten());
+        let places = values
+            .chain(self.covered.iter().copied())
+            .map(place)
+            .filter(|place| place.abs() < 1e300)
+            .chain(fixed.into_iter().flatten());
         let (least, most) = places.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
-        let (least, most) = if least > most { (0.0, 1.0) } else { (fixed[0].unwrap_or(least), fixed[1].unwrap_or(most)) };
+        let (least, most) =
+            if least > most { (0.0, 1.0) } else { (fixed[0].unwrap_or(least), fixed[1].unwrap_or(most)) };
         let (low, high) = if most - least > 1e-9 * most.abs() {
             let margin = 0.05 * (most - least);
             (fixed[0].unwrap_or(least - margin), fixed[1].unwrap_or(most + margin))
@@ -119,7 +124,9 @@ fn linear_ticks(low: f64, high: f64, most: f64, smallest_step: f64) -> Vec<(f64,
     let label = |value: f64| match size {
         _ if value == 0.0 => "0".into(),
         -3..=4 => format!("{value:.*}", (-exponent).max(0) as usize),
-        _ => format!("{:.*}×{}", (size - exponent).max(0) as usize, value / 10_f64.powi(size), text::power_of_ten(size)),
+        _ => {
+            format!("{:.*}×{}", (size - exponent).max(0) as usize, value / 10_f64.powi(size), text::power_of_ten(size))
+        }
     };
     let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
     multiples.take(20).map(|i| i as f64 * step).map(|value| (value, label(value).replace('-', "−"))).collect()

@@ -52,7 +52,8 @@ pub(super) fn svg(figure: &Figure) -> Drawn<String> {
         let (cell_left, cell_top) = ((index % columns) as f64 * cell_width, (index / columns) as f64 * cell_height);
         let (top, x) = (legend_height + cell_top + ABOVE, fit_x(panel, frame_width));
         let frame = Frame { left: cell_left + left, top, width: frame_width, height: frame_height, x, y };
-        let title = if figure.panels.len() > 1 { format!("({}) {}", letter(index), panel.title) } else { panel.title.clone() };
+        let title =
+            if figure.panels.len() > 1 { format!("({}) {}", letter(index), panel.title) } else { panel.title.clone() };
         frame.draw(&page, panel, &title, left)?;
     }
     page.present()?;
@@ -60,7 +61,10 @@ pub(super) fn svg(figure: &Figure) -> Drawn<String> {
     let size = format!(r#"width="{}" height="{}""#, units(width), units(height));
     let svg = svg.replacen(&size, &format!(r#"width="{width}" height="{height}" stroke-linejoin="round""#), 1);
     // Verdana has nearly the same widths, for viewers that lack the font.
-    Ok(svg.replace(&format!(r#"font-family="{}""#, pen::FONT), &format!(r#"font-family="{}, Verdana, sans-serif""#, pen::FONT)))
+    Ok(svg.replace(
+        &format!(r#"font-family="{}""#, pen::FONT),
+        &format!(r#"font-family="{}, Verdana, sans-serif""#, pen::FONT),
+    ))
 }
 
 fn widest_label(scale: &Scale) -> f64 {
@@ -130,26 +134,35 @@ impl Frame {
         let clamped = |(x, y): Place| self.place((x.clamp(0.0, 1.0), if y.is_nan() { 0.0 } else { y.clamp(0.0, 1.0) }));
         let draw_line = |path: Vec<Place>| {
             let stretches = visible_stretches(&path).into_iter();
-            let mut stretches = stretches.map(|stretch| stretch.into_iter().map(|end| self.place(end)).collect::<Vec<_>>());
+            let mut stretches =
+                stretches.map(|stretch| stretch.into_iter().map(|end| self.place(end)).collect::<Vec<_>>());
             stretches.try_for_each(|stretch| pen::line(page, series, &stretch))
         };
         let points = series.points.iter();
         match series.shape {
             Shape::Line => draw_line(points.map(|point| at(point.x, point.y)).collect()),
-            Shape::Horizontal => draw_line(points.flat_map(|point| [0.0, 1.0].map(|x| (x, self.y.fraction(point.y)))).collect()),
-            Shape::Vertical => draw_line(points.flat_map(|point| [0.0, 1.0].map(|y| (self.x.fraction(point.x), y))).collect()),
+            Shape::Horizontal => {
+                draw_line(points.flat_map(|point| [0.0, 1.0].map(|x| (x, self.y.fraction(point.y)))).collect())
+            }
+            Shape::Vertical => {
+                draw_line(points.flat_map(|point| [0.0, 1.0].map(|y| (self.x.fraction(point.x), y))).collect())
+            }
             Shape::Band => {
                 let shown = points.filter(|point| (self.x.fraction(point.x) + point.y + point.error).is_finite());
-                let edge = |sign: f64| shown.clone().map(move |point| clamped(at(point.x, point.y + sign * point.error)));
+                let edge =
+                    |sign: f64| shown.clone().map(move |point| clamped(at(point.x, point.y + sign * point.error)));
                 pen::shade(page, series, &edge(1.0).chain(edge(-1.0).rev()).collect::<Vec<_>>())
             }
-            Shape::Points => points.step_by(series.marker_stride).filter(|point| is_inside(at(point.x, point.y))).try_for_each(|point| {
-                if point.error > 0.0 {
-                    let bar = [-point.error, point.error].map(|shift| clamped(at(point.x, point.y + shift)));
-                    pen::hairline(page, series.colour.rgb(), &bar)?;
-                }
-                pen::marker(page, series, self.place(at(point.x, point.y)))
-            }),
+            Shape::Points => points
+                .step_by(series.marker_stride)
+                .filter(|point| is_inside(at(point.x, point.y)))
+                .try_for_each(|point| {
+                    if point.error > 0.0 {
+                        let bar = [-point.error, point.error].map(|shift| clamped(at(point.x, point.y + shift)));
+                        pen::hairline(page, series.colour.rgb(), &bar)?;
+                    }
+                    pen::marker(page, series, self.place(at(point.x, point.y)))
+                }),
         }
     }
 }
@@ -189,8 +202,10 @@ mod tests {
 
     #[test]
     fn a_path_is_cut_at_the_frame_and_at_gaps() {
-        let path = [(0.0, 0.5), (0.5, 1.5), (1.0, 0.5), (f64::NAN, 0.0), (0.5, 0.5), (0.5, 0.25), (0.5, -0.25), (2.0, -1.0)];
-        let expected = [vec![(0.0, 0.5), (0.25, 1.0)], vec![(0.75, 1.0), (1.0, 0.5)], vec![(0.5, 0.5), (0.5, 0.25), (0.5, 0.0)]];
+        let path =
+            [(0.0, 0.5), (0.5, 1.5), (1.0, 0.5), (f64::NAN, 0.0), (0.5, 0.5), (0.5, 0.25), (0.5, -0.25), (2.0, -1.0)];
+        let expected =
+            [vec![(0.0, 0.5), (0.25, 1.0)], vec![(0.75, 1.0), (1.0, 0.5)], vec![(0.5, 0.5), (0.5, 0.25), (0.5, 0.0)]];
         assert_eq!(visible_stretches(&path), expected);
     }
 }

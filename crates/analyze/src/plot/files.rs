@@ -21,11 +21,17 @@ impl Figure {
 
     /// One row for each plotted point.
     fn csv(&self) -> Result<Vec<u8>, Error> {
-        let mut rows = vec![["panel", "title", "x_label", "y_label", "series", "x", "y", "error"].map(String::from).into()];
+        let mut rows =
+            vec![["panel", "title", "x_label", "y_label", "series", "x", "y", "error"].map(String::from).into()];
         for (index, panel) in self.panels.iter().enumerate() {
             for series in &panel.series {
-                let names = [&letter(index), &panel.title, &panel.x.label, &panel.y.label, &series.label].map(String::clone);
-                let numbers = series.points.iter().filter(|point| point.x.is_finite() || point.y.is_finite()).map(|point| [point.x, point.y, point.error].map(output::csv_number));
+                let names =
+                    [&letter(index), &panel.title, &panel.x.label, &panel.y.label, &series.label].map(String::clone);
+                let numbers = series
+                    .points
+                    .iter()
+                    .filter(|point| point.x.is_finite() || point.y.is_finite())
+                    .map(|point| [point.x, point.y, point.error].map(output::csv_number));
                 rows.extend(numbers.map(|numbers| [&names[..], &numbers].concat()));
             }
         }

@@ -70,7 +70,8 @@ pub(super) fn marker(area: &Area, series: &Series, (x, y): Place) -> Drawn {
         Marker::Diamond => &[(0.0, -1.3), (1.3, 0.0), (0.0, 1.3), (-1.3, 0.0)],
     };
     // Going round by one more edge mitres the first corner too.
-    let outline: Vec<Place> = corners.iter().chain(&corners[..2]).map(|(dx, dy)| (x + radius * dx, y + radius * dy)).collect();
+    let outline: Vec<Place> =
+        corners.iter().chain(&corners[..2]).map(|(dx, dy)| (x + radius * dx, y + radius * dy)).collect();
     if series.hollow {
         return hairline(area, colour, &outline);
     }

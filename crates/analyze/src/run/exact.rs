@@ -17,7 +17,10 @@ pub(super) fn lattice(operators: &OperatorFolder, medium: &Medium) -> Result<Opt
     let (info, d) = (operators.info(), medium.dimension);
     let misfit = |key: &str| {
         let path = operators.path().join("operators.json");
-        Error::input(format!("{}: `{key}` does not fit the run's nodes; copy the file from its operators", path.display()))
+        Error::input(format!(
+            "{}: `{key}` does not fit the run's nodes; copy the file from its operators",
+            path.display()
+        ))
     };
     if info.dimension != d {
         return Err(misfit("dimension"));
@@ -63,7 +66,9 @@ impl Run {
             _ => return Err(self.error("the exact theory needs a start from rest or from equilibrium")),
         };
         if self.driven {
-            return Err(self.error("the exact theory is for a fluid with no mean flow, but a force or wall drives this one"));
+            return Err(
+                self.error("the exact theory is for a fluid with no mean flow, but a force or wall drives this one")
+            );
         }
         Ok(Scheme {
             dt: needed("dt", info.dt.filter(|dt| *dt > 0.0))?,
@@ -77,7 +82,8 @@ impl Run {
     /// None unless the mesh is a uniform periodic box.
     pub fn fourier(&self, scheme: Scheme) -> Option<Fourier> {
         let (described, d) = (self.operators.as_ref()?.info().lattice.as_ref()?, self.medium.dimension);
-        let block = |values: &[f64]| -> [Vector; 3] { std::array::from_fn(|i| vector(values.chunks(d).nth(i).unwrap_or(&[]))) };
+        let block =
+            |values: &[f64]| -> [Vector; 3] { std::array::from_fn(|i| vector(values.chunks(d).nth(i).unwrap_or(&[]))) };
         let stencil = described.stencil.iter().map(|entry| StencilEntry {
             offset: std::array::from_fn(|k| entry.offset.get(k).copied().unwrap_or(0)),
             mass: entry.mass,
@@ -95,9 +101,10 @@ impl Run {
     }
 
     pub fn dense(&self, scheme: Scheme, limit: usize) -> Result<Dense<'_>, Error> {
-        let operators = self.operators.as_ref().filter(|operators| operators.has(Operator::Gradient)).ok_or_else(|| {
-            self.error("the dense method needs the matrices, which a run holds only for a mesh of up to 2000 nodes")
-        })?;
+        let operators =
+            self.operators.as_ref().filter(|operators| operators.has(Operator::Gradient)).ok_or_else(|| {
+                self.error("the dense method needs the matrices, which a run holds only for a mesh of up to 2000 nodes")
+            })?;
         let optional = |operator, wanted: bool| wanted.then(|| operators.matrix(operator)).transpose();
         let matrices = Matrices {
             mass: optional(Operator::Mass, operators.has(Operator::Mass))?,

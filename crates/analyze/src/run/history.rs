@@ -38,7 +38,8 @@ impl Trace {
         if !step.abs_diff(origin).is_multiple_of(self.stride) {
             return;
         }
-        let point = self.points.entry(step).or_insert(Point { time, ensemble: Moments::default(), single: (replica, value) });
+        let point =
+            self.points.entry(step).or_insert(Point { time, ensemble: Moments::default(), single: (replica, value) });
         point.ensemble.add(value);
         if replica < point.single.0 {
             point.single = (replica, value);
@@ -56,7 +57,8 @@ impl Trace {
         if points().all(|point| point.ensemble.count() < 2) {
             return vec![single.thin()];
         }
-        let spread = |point: &Point| (point.time, point.ensemble.mean(), point.ensemble.standard_deviation().unwrap_or(0.0));
+        let spread =
+            |point: &Point| (point.time, point.ensemble.mean(), point.ensemble.standard_deviation().unwrap_or(0.0));
         vec![
             Series::band("± one standard deviation", points().map(spread)).colour(Colour::Sky),
             single.colour(Colour::Grey).thin(),
@@ -104,7 +106,8 @@ mod tests {
     #[test]
     fn a_long_trace_keeps_evenly_spaced_points_with_every_replica() {
         let mut trace = Trace::default();
-        for (replica, step) in [2, 0, 1].into_iter().flat_map(|replica| (0..20_000).map(move |i| (replica, 1 + 10 * i))) {
+        for (replica, step) in [2, 0, 1].into_iter().flat_map(|replica| (0..20_000).map(move |i| (replica, 1 + 10 * i)))
+        {
             trace.add(replica, step, step as f64, f64::from(replica));
         }
         assert!(trace.points.keys().copied().eq((0..625).map(|i| 1 + 320 * i)));

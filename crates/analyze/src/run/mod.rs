@@ -69,7 +69,8 @@ impl Selection {
                 return Err(run.error(format!("--periods needs {} lengths, one for each axis", run.medium.dimension)));
             }
             let along = |(axis, &length): (usize, &f64)| std::array::from_fn(|k| if k == axis { length } else { 0.0 });
-            run.medium.periods = self.periods.iter().enumerate().filter(|(_, length)| **length > 0.0).map(along).collect();
+            run.medium.periods =
+                self.periods.iter().enumerate().filter(|(_, length)| **length > 0.0).map(along).collect();
         }
         Ok(run)
     }
@@ -92,7 +93,9 @@ impl Run {
         }
         if !run.left_out.is_empty() {
             let count = run.left_out.len();
-            warn(format_args!("{run}: {count} of the replicas failed; results are those of the survivors, which may be biased"));
+            warn(format_args!(
+                "{run}: {count} of the replicas failed; results are those of the survivors, which may be biased"
+            ));
         }
         Ok(run)
     }
@@ -118,7 +121,8 @@ impl Run {
             medium.periods = operators.info().periodic.iter().map(|period| vector(period)).collect();
             lattice = exact::lattice(operators, &medium)?.filter(|_| constraints.is_empty());
         }
-        let driven = info.acceleration.iter().chain(constraints.iter().flat_map(|held| &held.velocity)).any(|x| *x != 0.0);
+        let driven =
+            info.acceleration.iter().chain(constraints.iter().flat_map(|held| &held.velocity)).any(|x| *x != 0.0);
         let mut left_out: BTreeSet<u32> = info.failures.iter().map(|failure| failure.replica).collect();
         if info.replicas.is_some_and(|replicas| left_out.len() >= replicas as usize) {
             left_out.clear();
@@ -140,7 +144,8 @@ impl Run {
     }
 
     pub fn require_noise(&self) -> Result<(), Error> {
-        let problem = "the run has no thermal noise, so no fluctuations to measure; run with --kb and --temperature above 0";
+        let problem =
+            "the run has no thermal noise, so no fluctuations to measure; run with --kb and --temperature above 0";
         if self.has_noise() { Ok(()) } else { Err(self.error(problem)) }
     }
 
@@ -202,7 +207,8 @@ impl Run {
         }
         let mut steps = Steps::default();
         self.folder.read_series(columns, |batch| {
-            for (row, ((&replica, &step), &time)) in batch.replica.iter().zip(&batch.step).zip(&batch.time).enumerate() {
+            for (row, ((&replica, &step), &time)) in batch.replica.iter().zip(&batch.step).zip(&batch.time).enumerate()
+            {
                 if span.contains(time) && !self.left_out.contains(&replica) {
                     let ratios = std::array::from_fn(|k| batch.values.get(k).map_or(f64::NAN, |column| column[row]));
                     steps.add(step);
@@ -217,7 +223,9 @@ impl Run {
     fn empty(&self, span: Span, record: &str, flag: &str) -> Error {
         let end = self.info().steps_done.zip(self.info().dt).map(|(steps, dt)| significant(steps as f64 * dt, 6));
         let end = end.map_or(String::new(), |time| format!(" (the run has reached t = {time})"));
-        self.error(format!("no {record} has {span}{end}; widen --from and --to, or run longer or with a smaller {flag}"))
+        self.error(format!(
+            "no {record} has {span}{end}; widen --from and --to, or run longer or with a smaller {flag}"
+        ))
     }
 }
 

@@ -59,7 +59,8 @@ impl Table {
     /// Names the printed values that one of our replicas would be unlikely to give.
     fn comparison(&self) -> Option<String> {
         let mut distances = Vec::new();
-        for ((field, name), row) in FIELDS.into_iter().rev().flat_map(|field| self.rows().map(move |row| (field, row))) {
+        for ((field, name), row) in FIELDS.into_iter().rev().flat_map(|field| self.rows().map(move |row| (field, row)))
+        {
             let ours = self.estimate(&format!("{field}_error_percent"), row);
             let spread = ours.error.unwrap_or(f64::NAN) * (self.value("replicas", row) + 1.0).sqrt();
             let distance = (self.value(&format!("paper_{field}_error_percent"), row) - ours.mean) / spread;
@@ -107,7 +108,8 @@ impl Layout {
         };
         let grids: String = self.grids.iter().map(grid).collect();
         let remarks: String = self.remarks.iter().map(|remark| format!("% {remark}\n")).collect();
-        format!("{remarks}\\begin{{tabular}}{{{}}}\n\\hline\n{grids}\\end{{tabular}}\n", "r".repeat(columns)).replace('±', r"\pm")
+        format!("{remarks}\\begin{{tabular}}{{{}}}\n\\hline\n{grids}\\end{{tabular}}\n", "r".repeat(columns))
+            .replace('±', r"\pm")
     }
 
     pub fn html(&self) -> String {
@@ -115,7 +117,11 @@ impl Layout {
             let line = |(index, cells): (usize, &Vec<String>)| {
                 let tag = if index == 0 { "th" } else { "td" };
                 let cell = |(cell, header): (&String, &String)| {
-                    format!("<{tag}{}>{}</{tag}>", if header == "Paper" { r#" class="paper""# } else { "" }, text::html(cell))
+                    format!(
+                        "<{tag}{}>{}</{tag}>",
+                        if header == "Paper" { r#" class="paper""# } else { "" },
+                        text::html(cell)
+                    )
                 };
                 format!("<tr>{}</tr>\n", cells.iter().zip(&rows[0]).map(cell).collect::<String>())
             };

@@ -7,7 +7,8 @@ use super::{FIELDS, PRINTED, Table};
 use crate::run::{Averages, Run, Span, with_progress};
 
 /// The printed columns that are measured, and so have a standard error and a paper's value.
-const MEASURED: [&str; 6] = ["u_variance", "u_error_percent", "rho_variance", "rho_error_percent", "rho_rate", "u_rate"];
+const MEASURED: [&str; 6] =
+    ["u_variance", "u_error_percent", "rho_variance", "rho_error_percent", "rho_rate", "u_rate"];
 const FURTHER: [&str; 9] = [
     "exact_u_error_percent",
     "exact_rho_error_percent",
@@ -29,7 +30,8 @@ impl Table {
     ) -> Result<Self, Error> {
         let mut frame = DataFrame::empty();
         for run in runs {
-            let cells = row(&run?, span, number, paper)?.into_iter().map(|(name, value)| Column::new(name.into(), [value]));
+            let cells =
+                row(&run?, span, number, paper)?.into_iter().map(|(name, value)| Column::new(name.into(), [value]));
             let row = DataFrame::new(1, cells.collect()).map_err(Error::failed)?;
             frame = if frame.height() == 0 { row } else { frame.vstack(&row).map_err(Error::failed)? };
         }
@@ -39,7 +41,8 @@ impl Table {
     /// The row for the same mesh and fluid. Volumes are printed to one decimal.
     fn row_like(&self, run: &Run) -> Option<usize> {
         let key = [run.medium.dimension as f64, run.medium.fluid.density, run.medium.typical_volume()];
-        self.rows().find(|&row| PRINTED[1..4].iter().zip(key).all(|(name, x)| (self.value(name, row) / x - 1.0).abs() < 1e-3))
+        self.rows()
+            .find(|&row| PRINTED[1..4].iter().zip(key).all(|(name, x)| (self.value(name, row) / x - 1.0).abs() < 1e-3))
     }
 }
 
@@ -71,7 +74,8 @@ fn row(run: &Run, span: Span, number: Option<u32>, paper: Option<&Table>) -> Res
         cells.push((format!("exact_{field}_error_percent"), 100.0 * (ratio - 1.0)));
     }
     let printed = paper.and_then(|paper| Some((paper, paper.row_like(run)?)));
-    let printed = |name: &&str| (format!("paper_{name}"), printed.map_or(f64::NAN, |(paper, row)| paper.value(name, row)));
+    let printed =
+        |name: &&str| (format!("paper_{name}"), printed.map_or(f64::NAN, |(paper, row)| paper.value(name, row)));
     cells.extend(PRINTED[4..].iter().map(printed));
     Ok(cells)
 }

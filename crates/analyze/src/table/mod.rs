@@ -41,7 +41,10 @@ impl Table {
         let names: Vec<String> =
             reader.headers().map_err(|error| invalid(error.to_string()))?.iter().map(str::to_lowercase).collect();
         if let Some(name) = PRINTED.iter().find(|name| !names.iter().any(|found| found == *name)) {
-            return Err(invalid(format!("there is no column `{name}`; expected commas between {}", PRINTED.join(", "))));
+            return Err(invalid(format!(
+                "there is no column `{name}`; expected commas between {}",
+                PRINTED.join(", ")
+            )));
         }
         let mut columns = vec![Vec::new(); names.len()];
         for record in reader.records() {

@@ -55,7 +55,8 @@ impl<'a> Dense<'a> {
         for (node, &(place, _)) in slices.places.iter().enumerate().filter(|(_, (_, slice))| *slice == 0) {
             directions[place] = orthonormal(projectors[node].into_iter().take(medium.dimension));
         }
-        let unknowns = directions.iter().map(|free| 1 + free.len()).sum::<usize>() * if slices.count > 2 { 2 } else { 1 };
+        let unknowns =
+            directions.iter().map(|free| 1 + free.len()).sum::<usize>() * if slices.count > 2 { 2 } else { 1 };
         if unknowns > limit {
             return Err(Error::TooLarge { unknowns, limit });
         }
@@ -166,16 +167,17 @@ fn entries(matrix: &Matrix) -> impl Iterator<Item = (usize, usize, f64)> {
 
 impl Theory for Dense<'_> {
     fn window_mean(&self, window: Window, progress: Progress) -> Result<Variances, Error> {
-        let total =
-            self.sum_over_blocks(progress, &|basis| vec![(0, self.estimator(basis)(&self.evolution(basis).mean_covariance(window)))]);
+        let total = self.sum_over_blocks(progress, &|basis| {
+            vec![(0, self.estimator(basis)(&self.evolution(basis).mean_covariance(window)))]
+        });
         stable(total[0].1)
     }
 
     fn curve(&self, last_step: u64, progress: Progress) -> Result<Vec<(u64, Variances)>, Error> {
         let points_per_stride = if self.largest_block <= 400 { 16 } else { 2 };
-        stable_curve(
-            self.sum_over_blocks(progress, &|basis| self.evolution(basis).curve(last_step, points_per_stride, self.estimator(basis))),
-        )
+        stable_curve(self.sum_over_blocks(progress, &|basis| {
+            self.evolution(basis).curve(last_step, points_per_stride, self.estimator(basis))
+        }))
     }
 }
 
@@ -188,7 +190,17 @@ impl Block for Mat<f64> {
         use BlockStructure::{Rectangular, TriangularLower};
         let (left, size) = (self.product(hermitian), self.nrows());
         let mut lower = Mat::<f64>::zeros(size, size);
-        matmul(&mut lower, TriangularLower, Accum::Replace, &left, Rectangular, self.transpose(), Rectangular, 1.0, Par::Seq);
+        matmul(
+            &mut lower,
+            TriangularLower,
+            Accum::Replace,
+            &left,
+            Rectangular,
+            self.transpose(),
+            Rectangular,
+            1.0,
+            Par::Seq,
+        );
         flushed(Mat::from_fn(size, size, |i, j| lower[(i.max(j), i.min(j))]))
     }
 

@@ -63,7 +63,8 @@ impl<B: Block> Evolution<B> {
         let theta = scheme.theta;
         let equilibrium = mass.inverse();
         let implicit = mass.clone().plus(theta, generator).inverse();
-        let source = (theta != 0.5).then(|| implicit.product(generator).congruence(&equilibrium).scaled(1.0 - 2.0 * theta));
+        let source =
+            (theta != 0.5).then(|| implicit.product(generator).congruence(&equilibrium).scaled(1.0 - 2.0 * theta));
         let propagator = implicit.product(&mass.plus(theta - 1.0, generator));
         let start = equilibrium.clone().scaled(if scheme.start == Start::Rest { -1.0 } else { 0.0 });
         Self { step: Leap { propagator, source }, equilibrium, start }
@@ -74,7 +75,8 @@ impl<B: Block> Evolution<B> {
     }
 
     pub fn mean_covariance(&self, window: Window) -> B {
-        let first = if window.first == 0 { self.start.clone() } else { self.step.repeated(window.first).advance(&self.start) };
+        let first =
+            if window.first == 0 { self.start.clone() } else { self.step.repeated(window.first).advance(&self.start) };
         // `pending` sums the first `terms` samples, and `leap` spans as many strides. Each bit of the count puts one such
         // sum in front of those already in `total`.
         let mut leap = self.step.repeated(window.stride);
@@ -102,7 +104,8 @@ impl<B: Block> Evolution<B> {
         loop {
             let left = (last_step - step) / stride;
             // An even number must be left, for the doubled stride to end on the last step.
-            let count = if left <= 4 * points_per_stride { left } else { points_per_stride + (left - points_per_stride) % 2 };
+            let count =
+                if left <= 4 * points_per_stride { left } else { points_per_stride + (left - points_per_stride) % 2 };
             for _ in 0..count {
                 excess = leap.advance(&excess);
                 step += stride;

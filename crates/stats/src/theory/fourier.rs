@@ -71,7 +71,9 @@ impl Fourier {
             sum_curves(indices.map(|index| share(&Wave { vector: self.lattice.wave_vector(index) })))
         };
         let groups = (sites - 1).div_ceil(GROUP);
-        sum_curves((0..groups).into_par_iter().map(group).inspect(|_| progress(1.0 / groups as f64)).collect::<Vec<_>>())
+        sum_curves(
+            (0..groups).into_par_iter().map(group).inspect(|_| progress(1.0 / groups as f64)).collect::<Vec<_>>(),
+        )
     }
 
     /// One wave's part of the two ratios.
@@ -109,12 +111,19 @@ impl Fourier {
     }
 
     /// The correlation of the density and of a velocity component between nodes 0 to `reach` cells apart along x.
-    pub fn spatial_correlation(&self, window: Window, reach: usize, progress: Progress) -> Result<Vec<Variances>, Error> {
+    pub fn spatial_correlation(
+        &self,
+        window: Window,
+        reach: usize,
+        progress: Progress,
+    ) -> Result<Vec<Variances>, Error> {
         let sites = self.lattice.sites() as f64;
         let correlations = self.sum_over_waves(progress, &|wave| {
             let share = by_dimension!(self.mean_share(wave, window));
             let phase = |offset: u64| (wave.vector[0] * self.lattice.spacing[0] * offset as f64).cos();
-            (0..=reach as u64).map(|offset| (offset, share.map(|s| s * phase(offset) * (sites - 1.0) / sites))).collect()
+            (0..=reach as u64)
+                .map(|offset| (offset, share.map(|s| s * phase(offset) * (sites - 1.0) / sites)))
+                .collect()
         });
         correlations.into_iter().map(|(_, values)| stable(values)).collect()
     }

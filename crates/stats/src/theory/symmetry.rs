@@ -18,15 +18,18 @@ impl Slices {
         let whole = Self { count: 1, places: (0..medium.nodes()).map(|node| (node, 0)).collect() };
         let d = medium.dimension;
         let keeps_operators = |shift: &[usize]| {
-            let same_walls = |i: usize| (0..3).all(|k| norm(&shifted(&projectors[i][k], -1.0, &projectors[shift[i]][k])) <= SAME);
-            (0..shift.len()).all(|i| same_walls(i) && (medium.volumes[shift[i]] / medium.volumes[i] - 1.0).abs() <= SAME)
+            let same_walls =
+                |i: usize| (0..3).all(|k| norm(&shifted(&projectors[i][k], -1.0, &projectors[shift[i]][k])) <= SAME);
+            (0..shift.len())
+                .all(|i| same_walls(i) && (medium.volumes[shift[i]] / medium.volumes[i] - 1.0).abs() <= SAME)
                 && invariant(&matrices.gradient, shift, d, 1)
                 && invariant(&matrices.shear, shift, d, d)
                 && matrices.bulk.iter().all(|bulk| invariant(bulk, shift, d, d))
                 && matrices.mass.iter().all(|mass| invariant(mass, shift, 1, 1))
         };
         let shifts = medium.periods.iter().filter_map(|period| shift_along(medium, period));
-        let candidates = shifts.filter(|(_, shift)| keeps_operators(shift)).filter_map(|(count, shift)| Self::of(count, &shift));
+        let candidates =
+            shifts.filter(|(_, shift)| keeps_operators(shift)).filter_map(|(count, shift)| Self::of(count, &shift));
         candidates.max_by_key(|slices| slices.count).unwrap_or(whole)
     }
 

@@ -29,7 +29,8 @@ fn equilibrium_frames(medium: &Medium, replicas: u32, steps: u64, mut visit: imp
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let mut draw = |variance: f64| variance.sqrt() * Distribution::<f64>::sample(&StandardNormal, &mut random);
     for (step, replica) in (0..steps).flat_map(|step| (0..replicas).map(move |replica| (step, replica))) {
-        let density: Vec<f64> = medium.volumes.iter().map(|&v| FLUID.density + draw(FLUID.density_variance(v))).collect();
+        let density: Vec<f64> =
+            medium.volumes.iter().map(|&v| FLUID.density + draw(FLUID.density_variance(v))).collect();
         let volumes = medium.volumes.iter().flat_map(|&volume| std::iter::repeat_n(volume, medium.dimension));
         let velocity: Vec<f64> = volumes.map(|volume| draw(FLUID.velocity_variance(volume))).collect();
         visit(&Frame { replica, step, density: &density, velocity: &velocity });

@@ -41,7 +41,8 @@ fn a_travelling_wave_correlates_as_a_cosine() {
     let wave = Wave::new(&medium, &[1]).unwrap();
     let mut correlation = TimeCorrelation::new(&medium, wave, 5);
     for step in (0..60).step_by(3) {
-        let velocity: Vec<f64> = medium.positions.iter().map(|x| (wave.vector[0] * x[0] - 0.1 * step as f64).cos()).collect();
+        let velocity: Vec<f64> =
+            medium.positions.iter().map(|x| (wave.vector[0] * x[0] - 0.1 * step as f64).cos()).collect();
         correlation.add(&Frame { replica: 0, step, density: &[FLUID.density; 12], velocity: &velocity }).unwrap();
     }
     let (stride, replicas) = correlation.finish().unwrap();

@@ -21,7 +21,12 @@ fn line_matrices(consistent: bool) -> Matrices {
         }
         entries.to_csr()
     };
-    Matrices { mass: Some(matrix(|e| e.1)), gradient: matrix(|e| e.2), shear: matrix(|e| e.3), bulk: Some(matrix(|e| e.3)) }
+    Matrices {
+        mass: Some(matrix(|e| e.1)),
+        gradient: matrix(|e| e.2),
+        shear: matrix(|e| e.3),
+        bulk: Some(matrix(|e| e.3)),
+    }
 }
 
 fn fourier(consistent: bool, scheme: Scheme) -> Fourier {
@@ -33,7 +38,14 @@ fn fourier(consistent: bool, scheme: Scheme) -> Fourier {
         shear: block(stiffness),
         bulk: block(stiffness),
     });
-    Fourier { dimension: 1, lattice: periodic_box(&[NODES]).1, volume: SPACING, stencil: stencil.into(), fluid: FLUID, scheme }
+    Fourier {
+        dimension: 1,
+        lattice: periodic_box(&[NODES]).1,
+        volume: SPACING,
+        stencil: stencil.into(),
+        fluid: FLUID,
+        scheme,
+    }
 }
 
 /// Steps the covariance of (ρ, u) from rest, in physical units and straight from the scheme. A `held` node has u = 0.
@@ -49,7 +61,10 @@ fn recursion(matrices: &Matrices, scheme: Scheme, held: Option<usize>, steps: us
             [0, 0] => at(matrices.mass.as_ref().unwrap(), i, j) / scheme.dt,
             [0, 1] => -weight * rho * at(&matrices.gradient, j, i),
             [1, 0] => weight * FLUID.sound_speed_squared * at(&matrices.gradient, i, j),
-            _ => rho * at(matrices.mass.as_ref().unwrap(), i, j) / scheme.dt + weight * viscosity * at(&matrices.shear, i, j),
+            _ => {
+                rho * at(matrices.mass.as_ref().unwrap(), i, j) / scheme.dt
+                    + weight * viscosity * at(&matrices.shear, i, j)
+            }
         })
     };
     let strength = 2.0 * FLUID.thermal_energy * viscosity / scheme.dt;
@@ -70,7 +85,8 @@ fn scheme(theta: f64, start: Start) -> Scheme {
 
 #[track_caller]
 fn assert_follows(theory: &dyn Theory, expected: &[Variances]) {
-    let close = |a: Variances, b: Variances| assert!((a[0] - b[0]).abs() + (a[1] - b[1]).abs() < 1e-11, "{a:?}, not {b:?}");
+    let close =
+        |a: Variances, b: Variances| assert!((a[0] - b[0]).abs() + (a[1] - b[1]).abs() < 1e-11, "{a:?}, not {b:?}");
     for last in [0, 1, 97, 200, 203] {
         let curve = theory.curve(last, &|_| ()).unwrap();
         assert_eq!(curve.last().unwrap().0, last);

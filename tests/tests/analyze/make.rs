@@ -1,0 +1,122 @@
+//! The Makefile, in a copy of the pipelines with the built programs, as in an unpacked archive.
+
+use std::fs;
+
+use fluctfem_tests::{Invocation, Sandbox, root, target};
+
+fn project() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for folder in ["make", "pipelines", "data"] {
+        sandbox.copy_folder(&root().join(folder), folder);
+    }
+    fs::copy(root().join("Makefile"), sandbox.path("Makefile")).unwrap();
+    std::os::unix::fs::symlink(target().join("release"), sandbox.path("bin")).unwrap();
+    sandbox
+}
+
+fn make(sandbox: &Sandbox, line: &str) -> Invocation {
+    sandbox.tool("make").args("SHORTEN=250 REPLICAS=2").args(line)
+}
+
+/// How many meshes, operator folders, runs and results were made.
+#[track_caller]
+fn stages(make: Invocation) -> [usize; 4] {
+    let log = make.finish().expect_code(0).stderr;
+    let count = |folder: &str| log.matches(&format!(" -o out/{folder}")).count();
+    let [meshes, operators, runs] = ["meshes/", "operators/", "runs/"].map(count);
+    [meshes, operators, runs, count("") - meshes - operators - runs]
+}
+
+#[test]
+fn a_change_reruns_what_depends_on_it_and_nothing_else() {
+    let sandbox = project();
+    let table = |line: &str| make(&sandbox, &format!("table2 {line}"));
+    assert_eq!(stages(table("")), [4, 4, 4, 1]);
+    let first = sandbox.read("out/table2.csv");
+    assert_eq!(stages(table("")), [0; 4]);
+    assert_eq!(stages(table("THREADS=1")), [0; 4]);
+    for parameter in ["SCHEME=linear", "THETA=1", "START=equilibrium", "REPLICAS=3", "SEED=1"] {
+        assert_eq!(stages(table(parameter)), [0, 0, 4, 1], "{parameter}");
+        assert_ne!(sandbox.read("out/table2.csv"), first, "{parameter}");
+    }
+    let mut swapped = Vec::new();
+    let expected = [[0, 0, 4, 1], [0, 4, 4, 1], [4, 4, 4, 1], [0, 0, 0, 1]];
+    for (stage, expected) in [
+        "SIMULATE=env bin/simulate",
+        "ASSEMBLE=env bin/assemble",
+        "MESH_GEN=env bin/mesh-gen",
+        "ANALYZE=env bin/analyze",
+    ]
+    .into_iter()
+    .zip(expected)
+    {
+        swapped.push(stage);
+        assert_eq!(stages(swapped.iter().fold(table(""), Invocation::arg)), expected, "{stage}");
+    }
+    assert_eq!(stages(table("")), [4, 4, 4, 1]);
+    assert_eq!(sandbox.read("out/table2.csv"), first);
+
+    sandbox.write("pipelines/table2.mk", sandbox.read("pipelines/table2.mk").replace("21 31 41 51", "21 31 41 11"));
+    assert_eq!(stages(table("")), [1, 1, 1, 1]);
+    sandbox.write("pipelines/table1.mk", sandbox.read("pipelines/table1.mk") + "\n");
+    assert_eq!(stages(table("")), [0; 4]);
+    fs::remove_file(sandbox.path("out/table2.tex")).unwrap();
+    assert_eq!(stages(table("")), [0, 0, 0, 1]);
+    assert_eq!(stages(make(&sandbox, "figure5")), [0, 0, 0, 1]);
+
+    sandbox.write("out/notes.txt", "the user's own");
+    make(&sandbox, "clean").finish().expect_code(0);
+    assert!(sandbox.path("out/notes.txt").exists() && !sandbox.path("out/runs/table2-21").exists());
+}
+
+#[test]
+fn what_a_killed_make_leaves_is_made_again() {
+    let sandbox = project();
+    // While `hold` exists, this leaves a run that looks finished but is too short, and waits.
+    let script = "[ -e hold ] || exec bin/simulate \"$@\"
+        bin/simulate \"$@\" --steps 1; touch waiting; while [ -e hold ]; do sleep 0.01; done; exit 1";
+    sandbox.write("simulate.sh", script);
+    let figure = || make(&sandbox, "figure6").arg("SIMULATE=sh simulate.sh");
+    assert_eq!(stages(figure()), [1, 1, 1, 1]);
+    let whole = sandbox.read("out/figure6.csv");
+
+    sandbox.write("hold", "");
+    let mut running = figure().arg("SEED=1").start();
+    running.wait_until(|| sandbox.path("waiting").exists());
+    running.signal(libc::SIGKILL);
+    running.finish();
+    fs::remove_file(sandbox.path("hold")).unwrap();
+    assert_eq!(sandbox.json("out/runs/figure6/run.json")["steps_done"], 1);
+    assert_eq!(stages(figure()), [0, 0, 1, 1]);
+    assert_eq!(sandbox.read("out/figure6.csv"), whole);
+}
+
+#[test]
+fn the_whole_paper_is_made_once() {
+    let sandbox = project();
+    // Smaller cubes, since assembly and the dense theory do not shorten with the runs.
+    let cubes = sandbox
+        .read("pipelines/table3.mk")
+        .replace("11/0.4", "3/0.4")
+        .replace("16/0.2", "4/0.2")
+        .replace("21/0.1", "5/0.1");
+    sandbox.write("pipelines/table3.mk", cubes);
+    sandbox.write(
+        "pipelines/figure7.mk",
+        sandbox.read("pipelines/figure7.mk").replace("table3-11 table3-16 table3-21", "table3-3"),
+    );
+    let paper = || make(&sandbox, "paper SHORTEN=40");
+    assert!(stages(paper())[3] > 20);
+    assert_eq!(stages(paper()), [0; 4]);
+    let page = sandbox.read("out/report.html");
+    assert_eq!((page.matches("<img ").count(), page.matches("<table>").count()), (17, 6));
+    assert!(page.contains("make table2 REPLICAS=2 SHORTEN=40") && page.contains("-o out/runs/table2-51"));
+    assert!(!page.contains("http"), "the page must need nothing from the web");
+    for number in 1..=9 {
+        assert!(
+            ["svg", "png", "csv"]
+                .iter()
+                .all(|extension| sandbox.path(format!("out/figure{number}.{extension}")).exists())
+        );
+    }
+}
