@@ -39,10 +39,26 @@ impl Figure {
     }
 }
 
+/// The one font, so that a picture is the same on every machine.
+struct BuiltInFont;
+
+impl usvg::FontResolver for BuiltInFont {
+    fn select_font(&self, _: &usvg::Font) -> Option<usvg::FontKey> {
+        Some(usvg::FontKey(0))
+    }
+
+    fn select_fallback(&self, _: char, _: &usvg::Font, _: &[usvg::FontKey]) -> Option<usvg::FontKey> {
+        None
+    }
+
+    fn load(&self, _: usvg::FontKey) -> Option<usvg::FontData> {
+        Some(usvg::FontData::new(dejavu::sans::regular(), 0))
+    }
+}
+
 fn png(svg: &str) -> Option<Vec<u8>> {
-    let mut options = usvg::Options::default();
-    options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
-    let tree = usvg::Tree::from_str(svg, &options).ok()?;
+    let resolvers = usvg::Resolvers { font: &BuiltInFont, ..Default::default() };
+    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).ok()?;
     let size = tree.size().to_int_size().scale_by(PNG_ZOOM)?;
     let mut image = tiny_skia::Pixmap::new(size.width(), size.height())?;
     image.fill(tiny_skia::Color::WHITE);
