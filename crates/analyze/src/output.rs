@@ -10,7 +10,7 @@ use fluctfem_formats::AtomicFile;
 #[derive(clap::Args)]
 pub(crate) struct Output {
     /// Write NAME.svg and NAME.png, and the plotted numbers as NAME.csv
-    #[arg(short, long = "output", value_name = "NAME")]
+    #[arg(short = 'o', long = "output", value_name = "NAME")]
     pub stem: PathBuf,
 }
 

@@ -9,7 +9,7 @@ fn independent_nodes_have_a_flat_structure_factor_by_either_transform() {
         let (medium, lattice) = periodic_box(cells);
         for lattice in [Some(&lattice), None] {
             let mut factor = StructureFactor::new(&medium, lattice).unwrap();
-            equilibrium_frames(&medium, 100, 120, |frame| factor.add(frame));
+            equilibrium_frames(&medium, 100, 200, |frame| factor.add(frame));
             for shell in factor.shells() {
                 shell.factor[..(1 + cells.len()).min(3)].iter().for_each(|part| assert_consistent(*part, 1.0, 0.05));
             }
