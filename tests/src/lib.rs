@@ -36,12 +36,16 @@ pub fn skip(test: &str, needs: &str) {
 
 /// Whether a command is on the `PATH`.
 pub fn on_path(command: &str) -> bool {
-    std::env::var_os("PATH").is_some_and(|path| std::env::split_paths(&path).any(|folder| folder.join(command).is_file()))
+    std::env::var_os("PATH")
+        .is_some_and(|path| std::env::split_paths(&path).any(|folder| folder.join(command).is_file()))
 }
 
 /// A Python that can import `modules` (comma-separated): that of `make deps`, the system's, or the one on the `PATH`.
 pub fn python_with(modules: &str) -> Option<PathBuf> {
     [root().join(".venv/bin/python"), "/usr/bin/python3".into(), "python3".into()].into_iter().find(|python| {
-        Command::new(python).args(["-c", &format!("import {modules}")]).output().is_ok_and(|output| output.status.success())
+        Command::new(python)
+            .args(["-c", &format!("import {modules}")])
+            .output()
+            .is_ok_and(|output| output.status.success())
     })
 }

@@ -58,7 +58,9 @@ impl Sandbox {
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         let path = self.path(name);
-        fs::create_dir_all(path.parent().expect("it lies in the sandbox")).and_then(|()| fs::write(path, contents)).unwrap();
+        fs::create_dir_all(path.parent().expect("it lies in the sandbox"))
+            .and_then(|()| fs::write(path, contents))
+            .unwrap();
     }
 
     #[track_caller]

@@ -14,7 +14,9 @@ use std::process::ExitCode;
 
 pub use error::Error;
 pub use progress::Progress;
-pub use resources::{available_memory, format_bytes, machine_cores, peak_memory, require_memory, warn_if_disk_is_short};
+pub use resources::{
+    available_memory, format_bytes, machine_cores, peak_memory, require_memory, warn_if_disk_is_short,
+};
 
 /// Parses the command line, calls `body`, prints its error and gives the exit code.
 ///

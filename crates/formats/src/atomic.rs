@@ -100,7 +100,10 @@ pub(crate) fn lock(file: &Path, output: &Path) -> Result<File> {
     // The last holder may have renamed the file between the opening and the locking.
     let same = matches!((handle.metadata(), file.metadata()), (Ok(a), Ok(b)) if a.ino() == b.ino());
     if taken || !same {
-        return Err(Error::invalid(output, "another process is writing it; wait for that one, or choose another output"));
+        return Err(Error::invalid(
+            output,
+            "another process is writing it; wait for that one, or choose another output",
+        ));
     }
     Ok(handle)
 }

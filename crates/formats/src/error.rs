@@ -57,7 +57,10 @@ impl Error {
 pub fn open_input(path: &Path) -> Result<std::fs::File> {
     let metadata = path.metadata().map_err(Error::reading(path))?;
     if !metadata.is_file() {
-        return Err(Error::invalid(path, if metadata.is_dir() { "is a folder, not a file" } else { "is not a regular file" }));
+        return Err(Error::invalid(
+            path,
+            if metadata.is_dir() { "is a folder, not a file" } else { "is not a regular file" },
+        ));
     }
     if metadata.len() == 0 {
         return Err(Error::invalid(path, "the file is empty; write it again"));

@@ -23,7 +23,8 @@ pub(crate) fn read<T: DeserializeOwned>(path: &Path, required: &[&str]) -> Resul
         let Some(value) = keys.get_mut(*key) else {
             return Err(Error::invalid(path, format!("the key `{key}` is missing; add it")));
         };
-        let number = value.as_f64().ok_or_else(|| Error::invalid(path, format!("`{key}` must be a number, not {value}")))?;
+        let number =
+            value.as_f64().ok_or_else(|| Error::invalid(path, format!("`{key}` must be a number, not {value}")))?;
         // Some languages write every number as a float.
         if value.is_f64() && number.fract() == 0.0 && (0.0..1e15).contains(&number) {
             *value = (number as u64).into();

@@ -99,7 +99,9 @@ fn read_cells(path: &Path, points: usize) -> Result<Vec<CellBlock>> {
             }
             for value in columns[..corners].iter().map(|column| column.value(row)) {
                 let point = as_index(value).filter(|&point| point < points as u64);
-                blocks[place].points.push(point.ok_or_else(|| batch.error(row, format!("there is no point {value}")))? as u32);
+                blocks[place]
+                    .points
+                    .push(point.ok_or_else(|| batch.error(row, format!("there is no point {value}")))? as u32);
             }
         }
         Ok(())

@@ -34,7 +34,8 @@ pub enum Operator {
 }
 
 impl Operator {
-    pub const ALL: [Self; 6] = [Self::Mass, Self::Gradient, Self::Shear, Self::ShearFactor, Self::Bulk, Self::BulkFactor];
+    pub const ALL: [Self; 6] =
+        [Self::Mass, Self::Gradient, Self::Shear, Self::ShearFactor, Self::Bulk, Self::BulkFactor];
 
     /// The file's name without its extension.
     pub fn name(self) -> &'static str {
@@ -107,7 +108,9 @@ impl OperatorFolder {
         let name = match (self.path.join(&text).exists(), self.path.join(&binary).exists()) {
             (true, false) => text,
             (false, true) => binary,
-            (true, true) => return Err(Error::invalid(&self.path, format!("has both {text} and {binary}; remove one"))),
+            (true, true) => {
+                return Err(Error::invalid(&self.path, format!("has both {text} and {binary}; remove one")));
+            }
             _ => return Err(Error::invalid(&self.path, format!("has neither {text} nor {binary}; assemble it again"))),
         };
         let nodes = self.info.nodes as u32;

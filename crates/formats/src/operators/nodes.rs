@@ -27,7 +27,8 @@ pub(super) fn count(path: &Path) -> Result<u64> {
 pub(super) fn for_each(path: &Path, dimension: usize, mut visit: impl FnMut(u32, [f64; 3], f64)) -> Result<()> {
     let table = Table::open(path)?;
     let count = u32::try_from(table.claimed_rows()).ok().filter(|&count| count > 0);
-    let count = count.ok_or_else(|| Error::invalid(path, format!("a mesh cannot have {} nodes", table.claimed_rows())))?;
+    let count =
+        count.ok_or_else(|| Error::invalid(path, format!("a mesh cannot have {} nodes", table.claimed_rows())))?;
     let mut seen = NodeSet::new(count);
     let axes = present_axes(&table, &POSITION, dimension);
     table.read(&[&["node", "volume"], axes].concat(), |batch| {

@@ -40,7 +40,8 @@ pub(super) fn write(path: &Path, dimension: usize, constraints: &[Constraint]) -
         let rows = &constraints[rows];
         let mut columns = vec![("node", integers(rows.iter().map(|row| row.node.into())))];
         for i in 0..dimension {
-            columns.extend((0..dimension).map(|j| (PROJECTOR[i][j], numbers(rows.iter().map(|row| row.projector[i][j])))));
+            columns
+                .extend((0..dimension).map(|j| (PROJECTOR[i][j], numbers(rows.iter().map(|row| row.projector[i][j])))));
         }
         columns.extend((0..dimension).map(|i| (VELOCITY[i], numbers(rows.iter().map(|row| row.velocity[i])))));
         columns

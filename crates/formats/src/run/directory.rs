@@ -39,7 +39,8 @@ impl RunDirectory {
             return Err(Error::invalid(path, problem));
         }
         for folder in [SERIES, SNAPSHOTS] {
-            let is_foreign = |name: &&str| !name.starts_with('.') && name.ends_with(".parquet") && PartName::parse(name).is_none();
+            let is_foreign =
+                |name: &&str| !name.starts_with('.') && name.ends_with(".parquet") && PartName::parse(name).is_none();
             if let Some(name) = list(&path.join(folder))?.iter().filter_map(|name| name.to_str()).find(is_foreign) {
                 let problem = "simulate did not write this file, and it would be read as part of the run; move it away";
                 return Err(Error::invalid(&path.join(folder).join(name), problem));
@@ -86,7 +87,9 @@ impl RunDirectory {
 
     /// Removes what was written after the checkpoint of `step`, or all rows if there is none.
     pub fn discard_after(&self, step: Option<u64>) -> Result<()> {
-        [SERIES, SNAPSHOTS, CHECKPOINT].into_iter().try_for_each(|folder| self.remove(folder, |part| Some(part.step) > step))
+        [SERIES, SNAPSHOTS, CHECKPOINT]
+            .into_iter()
+            .try_for_each(|folder| self.remove(folder, |part| Some(part.step) > step))
     }
 
     /// Removes the checkpoints before `step`, and the closing snapshots too if the run now `ends` there.

@@ -64,7 +64,8 @@ pub(super) fn read<E: From<Error>>(
         let rows: Vec<usize> = (0..batch.rows()).filter(|&row| steps[row] as u64 <= last_step).collect();
         let values = |name: &&str| {
             let column = batch.optional_numbers(name)?;
-            let value = |&row: &usize| if arrow::array::Array::is_null(&column, row) { f64::NAN } else { column.value(row) };
+            let value =
+                |&row: &usize| if arrow::array::Array::is_null(&column, row) { f64::NAN } else { column.value(row) };
             Ok(rows.iter().map(value).collect())
         };
         visit(&SeriesBatch {

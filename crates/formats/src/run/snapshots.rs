@@ -97,7 +97,11 @@ impl Reader<'_> {
     }
 
     /// Visits (key, time, rows) for each stretch of rows that belongs to one wanted snapshot.
-    fn for_each_stretch(&self, batch: &Batch, mut visit: impl FnMut(Key, f64, Range<usize>) -> Result<()>) -> Result<()> {
+    fn for_each_stretch(
+        &self,
+        batch: &Batch,
+        mut visit: impl FnMut(Key, f64, Range<usize>) -> Result<()>,
+    ) -> Result<()> {
         let (replicas, steps) = (batch.indices("replica", u32::MAX.into())?, batch.indices("step", u64::MAX)?);
         let times = batch.numbers("time")?;
         let key = |row: usize| (steps[row] as u64, replicas[row] as u32);
@@ -131,7 +135,9 @@ impl Reader<'_> {
             for row in rows {
                 let node = nodes[row] as usize;
                 if !std::mem::replace(&mut snapshot.density[node], density[row]).is_nan() {
-                    return Err(batch.error(row, format!("node {node} of replica {replica} at step {step} is listed twice")));
+                    return Err(
+                        batch.error(row, format!("node {node} of replica {replica} at step {step} is listed twice"))
+                    );
                 }
                 for (axis, component) in components.iter().enumerate() {
                     snapshot.velocity[dimension * node + axis] = component[row];
@@ -177,7 +183,8 @@ mod tests {
             });
             table?.commit()?;
         }
-        let reader = Reader { folder: folder.path(), parts: &parts, dimension: 1, nodes: 3, wanted: &|_, _| true, budget };
+        let reader =
+            Reader { folder: folder.path(), parts: &parts, dimension: 1, nodes: 3, wanted: &|_, _| true, budget };
         let mut snapshots = Vec::new();
         reader.read(|snapshot| -> Result<()> {
             snapshots.push(snapshot.clone());

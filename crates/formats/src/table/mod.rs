@@ -47,7 +47,9 @@ impl NodeSet {
 
     pub(crate) fn require_all(&self) -> Result<(), String> {
         match (self.in_order..u64::from(self.nodes)).find(|&node| !self.contains(node)) {
-            Some(node) => Err(format!("node {node} is missing: only {} of {} nodes are listed", self.count, self.nodes)),
+            Some(node) => {
+                Err(format!("node {node} is missing: only {} of {} nodes are listed", self.count, self.nodes))
+            }
             None => Ok(()),
         }
     }

@@ -33,7 +33,9 @@ impl Table {
 
     fn position(&self, name: &str) -> Option<usize> {
         let names = || self.metadata.schema().fields().iter().map(|field| field.name());
-        names().position(|found| found == name).or_else(|| names().position(|found| found.trim().eq_ignore_ascii_case(name)))
+        names()
+            .position(|found| found == name)
+            .or_else(|| names().position(|found| found.trim().eq_ignore_ascii_case(name)))
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {

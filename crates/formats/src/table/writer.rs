@@ -37,7 +37,8 @@ pub(crate) struct TableWriter {
 impl TableWriter {
     /// Starts the file with its first rows.
     pub(crate) fn create(path: &Path, packing: Packing, first: Columns) -> Result<Self> {
-        let field = |(name, column): &(&str, ArrayRef)| Field::new(*name, column.data_type().clone(), column.nulls().is_some());
+        let field =
+            |(name, column): &(&str, ArrayRef)| Field::new(*name, column.data_type().clone(), column.nulls().is_some());
         let schema = Arc::new(Schema::new(first.iter().map(field).collect::<Vec<_>>()));
         let fast = packing == Packing::Fast;
         let mut properties = WriterProperties::builder()
@@ -81,7 +82,11 @@ impl TableWriter {
 }
 
 /// Writes `rows` rows, asking for them range by range in order. The table still has to be committed.
-pub(crate) fn write_table(path: &Path, rows: usize, mut columns: impl FnMut(Range<usize>) -> Columns) -> Result<TableWriter> {
+pub(crate) fn write_table(
+    path: &Path,
+    rows: usize,
+    mut columns: impl FnMut(Range<usize>) -> Columns,
+) -> Result<TableWriter> {
     let range = |start: usize| start..rows.min(start + BATCH_ROWS);
     let mut table = TableWriter::create(path, Packing::Compressed, columns(range(0)))?;
     for start in (BATCH_ROWS..rows).step_by(BATCH_ROWS) {
@@ -101,7 +106,9 @@ pub(crate) fn numbers(values: impl IntoIterator<Item = f64>) -> ArrayRef {
 fn write_error(path: &Path) -> impl FnOnce(ParquetError) -> Error {
     move |error| {
         Error::writing(path)(match error {
-            ParquetError::External(cause) => cause.downcast::<io::Error>().map_or_else(io::Error::other, |cause| *cause),
+            ParquetError::External(cause) => {
+                cause.downcast::<io::Error>().map_or_else(io::Error::other, |cause| *cause)
+            }
             other => io::Error::other(other),
         })
     }

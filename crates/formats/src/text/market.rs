@@ -95,7 +95,9 @@ impl<R: BufRead> MarketReader<R> {
             }
         }
         if self.lines.advance_to_data()? {
-            return Err(self.lines.error(format!("more entries than the {} of the size line; correct it", self.listed)));
+            return Err(self
+                .lines
+                .error(format!("more entries than the {} of the size line; correct it", self.listed)));
         }
         Ok(())
     }
@@ -129,7 +131,9 @@ fn parse_banner(line: &[u8]) -> Result<(bool, Symmetry), String> {
     let line = String::from_utf8_lossy(line).to_lowercase();
     let words: Vec<&str> = line.trim().trim_start_matches('%').split_whitespace().collect();
     let ["matrixmarket", "matrix", layout, field, symmetry, ..] = words[..] else {
-        return Err("not a Matrix Market file, which starts like `%%MatrixMarket matrix coordinate real general`".into());
+        return Err(
+            "not a Matrix Market file, which starts like `%%MatrixMarket matrix coordinate real general`".into()
+        );
     };
     let dense = match layout {
         "coordinate" => false,

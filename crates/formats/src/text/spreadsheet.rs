@@ -77,7 +77,8 @@ impl<'a> Spreadsheet<'a> {
             values.clear();
             for &column in columns {
                 let value = parse_cell(cells.get(column).map_or("", String::as_str), &mut decimal_mark);
-                values.push(value.map_err(|problem| TextError::at(line, format!("`{}` {problem}", self.names[column])))?);
+                values
+                    .push(value.map_err(|problem| TextError::at(line, format!("`{}` {problem}", self.names[column])))?);
             }
             visit(&values).map_err(|problem| TextError::at(line, problem))?;
         }
@@ -114,7 +115,10 @@ fn read_row(input: &mut impl BufRead, delimiter: u8, text: &mut Vec<u8>) -> Resu
         }
         text.push(byte);
         if text.len() > 1 << 20 {
-            return Err(TextError { line: None, problem: "a row is over a megabyte long; look for an open quote".into() });
+            return Err(TextError {
+                line: None,
+                problem: "a row is over a megabyte long; look for an open quote".into(),
+            });
         }
     }
     Ok(if text.is_empty() { 0 } else { lines })

@@ -17,7 +17,8 @@ fn two_nodes(path: &Path, format: MatrixFormat) -> (OperatorWriter, OperatorInfo
 }
 
 fn names(folder: &Path) -> Vec<String> {
-    let mut names: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().display().to_string()).collect();
+    let mut names: Vec<_> =
+        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().display().to_string()).collect();
     names.sort();
     names
 }
@@ -38,7 +39,10 @@ fn a_file_appears_only_on_commit_and_has_one_writer() {
 #[test]
 fn boundaries_and_mixed_cells_come_back() {
     let folder = tempfile::tempdir().unwrap();
-    let group = |name: &str, node| BoundaryGroup { name: name.into(), corners: vec![BoundaryCorner { node, normal: [0.0, -0.5, 0.0] }] };
+    let group = |name: &str, node| BoundaryGroup {
+        name: name.into(),
+        corners: vec![BoundaryCorner { node, normal: [0.0, -0.5, 0.0] }],
+    };
     let groups = vec![group("стена, \"левая\"", 1), group("7", 0)];
     let block = |element: &str, points: Vec<u32>| CellBlock { element: element.into(), corners: points.len(), points };
     let geometry = Geometry {
@@ -80,7 +84,8 @@ fn a_run_description_is_checked() {
         let (folder, _) = file("run.json", text);
         RunFolder::open(folder.path())
     };
-    let least = r#"{"format": 1, "dimension": 2.0, "density": 1, "temperature": 1.2, "kb": 1, "sound_speed_squared": 3}"#;
+    let least =
+        r#"{"format": 1, "dimension": 2.0, "density": 1, "temperature": 1.2, "kb": 1, "sound_speed_squared": 3}"#;
     let run = open(&format!("\u{feff}{}", least.replace('}', r#", "steps": "many"}"#))).unwrap();
     assert_eq!((run.info().dimension, run.info().steps, run.info().is_finished()), (2, None, true));
     assert_refused(open(&least.replace(r#""format": 1"#, r#""format": 2"#)), "format 2 is newer than format 1");

@@ -39,7 +39,9 @@ fn every_way_of_saving_gives_the_same_state() {
     ];
     let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{european}").encode_utf16().flat_map(bytes).collect();
     let latin1 = b"node,rho,ux,uy,\xb5\n0,0.5,-1.25,0,\xe9\n1,1.5e-3,2,0.75,\n".to_vec();
-    for bytes in texts.map(String::into_bytes).into_iter().chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin1]) {
+    for bytes in
+        texts.map(String::into_bytes).into_iter().chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin1])
+    {
         let text = String::from_utf8_lossy(&bytes);
         assert_eq!(read(&bytes).unwrap_or_else(|error| panic!("{error}\n{text}")), STATE, "{text}");
     }

@@ -1,0 +1,20 @@
+// The source of pipe.msh: gmsh -3 pipe.geo. A round pipe, periodic along x, whose wall has two named halves.
+radius = 30;
+length = 70;
+size = 13;
+Point(1) = {0, 0, 0, size};
+Point(2) = {0, radius, 0, size};
+Point(3) = {0, 0, radius, size};
+Point(4) = {0, -radius, 0, size};
+Point(5) = {0, 0, -radius, size};
+Circle(1) = {2, 1, 3};
+Circle(2) = {3, 1, 4};
+Circle(3) = {4, 1, 5};
+Circle(4) = {5, 1, 2};
+Curve Loop(1) = {1:4};
+Plane Surface(1) = {1};
+made[] = Extrude {length, 0, 0} { Surface{1}; };
+Periodic Surface {made[0]} = {1} Translate {length, 0, 0};
+Physical Surface("upper") = {made[2], made[3]};
+Physical Surface("lower") = {made[4], made[5]};
+Physical Volume("fluid") = {made[1]};

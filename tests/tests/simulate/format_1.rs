@@ -1,0 +1,30 @@
+//! Files of format 1 must open for ever, so `tests/data/format-1` is never made again.
+
+use fluctfem_formats::{OperatorFolder, RunFolder};
+use fluctfem_tests::{Sandbox, root};
+
+use crate::Rows;
+
+const LINE: &str = "simulate box.ops --density 0.6 --dt 0.5 --bulk-viscosity 2 --wall ymin=no-slip --replicas 2 \
+                    --initial equilibrium --snapshot-every 2 --tolerance 1e-12";
+
+#[test]
+fn operators_and_runs_of_format_1_open_and_resume() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_folder(&root().join("tests/data/format-1"), "");
+    let operators = OperatorFolder::open(&sandbox.path("box.ops")).unwrap();
+    assert_eq!(operators.geometry().unwrap().unwrap().points.len(), 12);
+    let run = RunFolder::open(&sandbox.path("run")).unwrap();
+    assert_eq!((run.info().steps_done, run.constraints(9).unwrap().len()), (Some(3), 3));
+    assert_eq!(sandbox.run("analyze variance run --from 0 --json").json()["replicas"], 2);
+
+    let saved = Rows::of(&sandbox, "run");
+    assert_eq!((saved.series.len(), saved.snapshots.len()), (8, 6));
+    sandbox.run(&format!("{LINE} -o run --steps 6 --resume")).expect_message("resuming at step 3");
+    let resumed = Rows::of(&sandbox, "run");
+    assert!(resumed.up_to(2) == saved.up_to(2));
+
+    // This also pins the noise, without which an old run would not continue as it began.
+    sandbox.run(&format!("{LINE} -o fresh --steps 6"));
+    resumed.assert_close(&Rows::of(&sandbox, "fresh"), 1e-6, "format 1");
+}
