@@ -1,6 +1,7 @@
 //! Makes Gmsh meshes.
 
 mod boxes;
+mod geo;
 mod output;
 
 use std::process::ExitCode;
@@ -17,10 +18,12 @@ Examples:
 #[command(name = "mesh-gen", version, after_help = EXAMPLES)]
 enum Command {
     Box(boxes::Arguments),
+    Geo(geo::Arguments),
 }
 
 fn main() -> ExitCode {
     fluctfem_cli::run(|command| match command {
         Command::Box(arguments) => boxes::run(&arguments),
+        Command::Geo(arguments) => geo::run(&arguments),
     })
 }

@@ -1,0 +1,78 @@
+//! `mesh-gen geo`.
+
+#[cfg(feature = "gmsh")]
+mod library;
+#[cfg(feature = "gmsh")]
+mod meshing;
+
+use std::path::PathBuf;
+
+use fluctfem_cli::{Error, parse};
+
+const EXAMPLES: &str = "\
+Examples:
+  mesh-gen geo channel.geo -o channel.msh
+  mesh-gen geo channel.geo --set height=40 --size 2.5 --recombine -o channel.msh
+  mesh-gen geo part.step --size 0.5 -o part.msh";
+
+/// Meshes a .geo or STEP file with Gmsh
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The geometry: .geo, .step, .stp, .brep, .iges or .igs
+    geometry: PathBuf,
+
+    /// The largest cell size; smaller sizes that the geometry sets are kept
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true, value_parser = parse::positive)]
+    size: Option<f64>,
+
+    /// Recombines triangles into quadrilaterals
+    #[arg(long)]
+    recombine: bool,
+
+    /// Overrides a number that the .geo file declares as `DefineConstant[ NAME = ... ];`; repeatable
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parameter)]
+    parameters: Vec<(String, f64)>,
+
+    /// The file to write, as MSH 4.1
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+}
+
+fn is_name_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+fn parameter(text: &str) -> Result<(String, f64), String> {
+    let is_name = |name: &str| name.chars().all(is_name_character) && name.starts_with(|c: char| !c.is_ascii_digit());
+    match text.split_once('=') {
+        Some((name, value)) if is_name(name.trim()) => Ok((name.trim().into(), parse::finite(value)?)),
+        _ => Err("expected a variable's name and a number, as in height=40".into()),
+    }
+}
+
+#[cfg(feature = "gmsh")]
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
+    let geometry = arguments.geometry.display();
+    if arguments
+        .output
+        .canonicalize()
+        .is_ok_and(|output| arguments.geometry.canonicalize().is_ok_and(|input| input == output))
+    {
+        return Err(Error::input(format!("{geometry}: the mesh would replace the geometry; choose another output")));
+    }
+    let bytes = meshing::mesh(arguments)?;
+    let import = fluctfem_mesh::read_msh(&bytes);
+    let import =
+        import.map_err(|error| Error::input(format!("{geometry}: Gmsh's mesh cannot be used: {}", error.problem)))?;
+    import.warnings.iter().for_each(fluctfem_cli::warn);
+    crate::output::save(&import.mesh, Some(&bytes), &arguments.output)
+}
+
+#[cfg(not(feature = "gmsh"))]
+pub fn run(_: &Arguments) -> Result<(), Error> {
+    Err(Error::input(
+        "this mesh-gen was built without Gmsh. Install its library (libgmsh-dev on Debian and Ubuntu), then run `make \
+         build` or build with `--features fluctfem-mesh-gen/gmsh`. Or mesh with Gmsh itself: `gmsh -3 FILE -o FILE.msh`",
+    ))
+}
