@@ -22,7 +22,7 @@ pub(crate) fn with_error(estimate: Estimate) -> String {
     };
     let size = estimate.mean.abs().max(error).log10().floor() as i32;
     let last = (error.log10().floor() as i32 - 1).max(size - 8);
-    if (-3..7).contains(&size) {
+    if (-5..7).contains(&size) {
         return format!("{:.2$} ± {:.2$}", estimate.mean, error, (-last).max(0) as usize);
     }
     let unit = 10_f64.powi(size);

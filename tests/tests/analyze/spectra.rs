@@ -26,12 +26,12 @@ fn the_structure_factor_is_flat_at_equilibrium_by_fft_and_by_direct_sums() {
 #[test]
 fn the_sound_peak_lies_where_the_discrete_theory_puts_it() {
     let flags =
-        "--scheme linear --initial equilibrium --density 1 --viscosity 1.5 --dt 2 --steps 16000 --snapshot-every 5";
+        "--scheme linear --initial equilibrium --density 1 --viscosity 1.5 --dt 2 --steps 100000 --snapshot-every 8";
     let sandbox = sandbox_with_run(
         "--size 70 --cells 7 --element line --periodic x",
         &format!("{flags} --series-every 0 --replicas 64"),
     );
-    let peaks = sandbox.run("analyze dynamic run --lags 120 --json -o dynamic").json();
+    let peaks = sandbox.run("analyze dynamic run --lags 75 --json -o dynamic").json();
     // One wave of central differences and Crank–Nicolson: the step multiplies it by (1 + λ)/(1 − λ).
     let (kh, dt) = (TAU / 7.0, 2.0);
     let (sound, friction) = (1.2_f64.sqrt() * kh.sin() / 10.0, 1.5 * (2.0 - 2.0 * kh.cos()) / 100.0);
@@ -39,7 +39,7 @@ fn the_sound_peak_lies_where_the_discrete_theory_puts_it() {
     for (key, by_hand) in [("frequency", frequency), ("width", friction)] {
         let (exact, tolerance) =
             (number(&peaks["exact"], key), 4.0 * number(&peaks["simulated"], &format!("{key}_error")));
-        assert!((number(&peaks["simulated"], key) - exact).abs() < tolerance && tolerance < 0.1 * exact, "{peaks}");
+        assert!((number(&peaks["simulated"], key) - exact).abs() < tolerance && tolerance < 0.05 * exact, "{peaks}");
         // The taper on the lags, and to second order the time step, change the width.
         assert!((exact / by_hand - 1.0).abs() < 0.02, "{key} is {by_hand} by hand: {peaks}");
     }
