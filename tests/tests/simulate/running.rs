@@ -60,7 +60,7 @@ fn a_replica_keeps_its_path_in_any_ensemble_and_seeds_differ() {
     let sandbox = square();
     let first_replica = |options: &str| {
         sandbox.run(&format!(
-            "{SIMULATE} -o run --overwrite --steps 20 --tolerance 1e-11 --initial equilibrium {options}"
+            "{SIMULATE} -o run --overwrite --steps 20 --tolerance 1e-11 --initial equilibrium --wall ymin=no-slip {options}"
         ));
         let mut rows = Rows::of(&sandbox, "run");
         rows.series.retain(|row| row.1 == 0);

@@ -45,7 +45,7 @@ pub struct RunInfo {
     pub steps_done: Option<u64>,
     #[serde(default, deserialize_with = "lenient")]
     pub stepping_seconds: Option<f64>,
-    /// The velocity components that no wall holds.
+    /// The velocity components that no wall holds, less one for each conserved direction.
     #[serde(default, deserialize_with = "lenient")]
     pub free_components: Option<f64>,
     /// Orthonormal directions, of `dimension` components, along which no wall holds the fluid.
