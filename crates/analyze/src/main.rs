@@ -42,6 +42,7 @@ mod figures;
   analyze table coarse fine --from 500 -o table
   analyze structure run --from 500 -o structure
   analyze figure history run -o history
+  analyze vtk run -o views/
 
 A plot `-o NAME` is NAME.svg and NAME.png, with its numbers in NAME.csv."
 )]

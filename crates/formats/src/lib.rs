@@ -12,6 +12,7 @@ mod operators;
 mod run;
 mod table;
 mod text;
+mod vtk;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use error::{Error, Result, open_input};
@@ -24,3 +25,4 @@ pub use operators::{
 pub use run::{
     Constraint, FailedReplica, PartWriter, RunDirectory, RunFolder, RunInfo, SeriesBatch, SeriesRow, Snapshot, State,
 };
+pub use vtk::{NodeField, VtkSeries, write_vtu};

@@ -3,6 +3,7 @@
 mod boxes;
 mod geo;
 mod output;
+mod view;
 
 use std::process::ExitCode;
 

@@ -7,10 +7,12 @@ use fluctfem_cli::{Error, Progress};
 use fluctfem_formats::write_atomically;
 use fluctfem_mesh::{Mesh, write_msh};
 
+use crate::view;
+
 /// `from_gmsh` is Gmsh's own file of the mesh, which keeps the geometry's entities and is preferred if there is one.
 pub fn save(mesh: &Mesh, from_gmsh: Option<&[u8]>, path: &Path) -> Result<(), Error> {
     match (path.extension().and_then(|extension| extension.to_str()), from_gmsh) {
-        (Some("vtu"), _) => return Err(Error::input(format!("{}: the output is MSH; name it .msh", path.display()))),
+        (Some("vtu"), _) => view::save(mesh, path)?,
         (_, Some(bytes)) => write_atomically(path, |file| file.write_all(bytes))?,
         (_, None) => write_atomically(path, |file| write_with_progress(mesh, file))?,
     }

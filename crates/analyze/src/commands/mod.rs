@@ -5,11 +5,13 @@ pub(crate) mod correlation;
 mod dynamic;
 mod histogram;
 mod probe;
+mod profile;
 mod report;
 mod structure;
 mod table;
 mod theory;
 mod variance;
+mod vtk;
 
 use crate::figures;
 
@@ -23,6 +25,8 @@ subcommands! {
     Correlation => correlation,
     Histogram => histogram,
     Probe => probe,
+    Profile => profile,
+    Vtk => vtk,
     Figure => figures,
     Report => report,
 }

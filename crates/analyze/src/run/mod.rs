@@ -3,6 +3,7 @@
 mod averages;
 mod exact;
 mod history;
+mod local;
 mod span;
 
 use std::collections::BTreeSet;
@@ -17,6 +18,7 @@ use fluctfem_stats::{Fluid, Frame, Lattice, Medium, Vector};
 pub(crate) use averages::{Averages, RATIOS};
 pub(crate) use exact::{DENSE_LIMIT, with_progress};
 pub(crate) use history::{History, Trace};
+pub(crate) use local::{Local, NodeMoments};
 pub(crate) use span::Span;
 use span::Steps;
 
@@ -31,7 +33,7 @@ pub(crate) struct Run {
     /// Whether a body force or a moving wall keeps up a mean flow.
     pub driven: bool,
     /// The replicas that failed. When all did, none is left out, so that the run can still be looked at.
-    left_out: BTreeSet<u32>,
+    pub left_out: BTreeSet<u32>,
 }
 
 /// Where the ratios of each instant come from.
@@ -220,7 +222,7 @@ impl Run {
         steps.window().ok_or_else(|| self.empty(span, "row of the series", "--series-every"))
     }
 
-    fn empty(&self, span: Span, record: &str, flag: &str) -> Error {
+    pub fn empty(&self, span: Span, record: &str, flag: &str) -> Error {
         let end = self.info().steps_done.zip(self.info().dt).map(|(steps, dt)| significant(steps as f64 * dt, 6));
         let end = end.map_or(String::new(), |time| format!(" (the run has reached t = {time})"));
         self.error(format!(

@@ -1,0 +1,104 @@
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::{NodeField, encode};
+use crate::atomic::{list, lock, remove_if_present};
+use crate::{Error, Geometry, Result, write_atomically};
+
+const LOCK: &str = ".lock";
+
+/// `NAME.pvd` with a file `NAME-step-N.vtu` for each instant, and `NAME-statistics.vtu`, in one folder.
+///
+/// They are written to a hidden folder and take their places on [`commit`](Self::commit), so a failure leaves an
+/// earlier series as it was.
+pub struct VtkSeries<'a> {
+    geometry: &'a Geometry,
+    folder: PathBuf,
+    name: String,
+    staging: PathBuf,
+    made_folder: bool,
+    frames: Vec<(f64, String)>,
+    _lock: File,
+}
+
+impl<'a> VtkSeries<'a> {
+    /// Control characters in `name`, which XML cannot hold, become underscores.
+    pub fn create(folder: &Path, name: &str, geometry: &'a Geometry) -> Result<Self> {
+        if folder.exists() && !folder.is_dir() {
+            return Err(Error::invalid(folder, "is a file, but the views need a folder; choose another name"));
+        }
+        let name = name.replace(|symbol: char| symbol.is_control() || symbol == '/', "_");
+        let (staging, made_folder) = (folder.join(format!(".{name}.partial")), !folder.exists());
+        fs::create_dir_all(&staging).map_err(Error::writing(folder))?;
+        let _lock = lock(&staging.join(LOCK), folder)?;
+        let series = Self { geometry, folder: folder.into(), name, staging, made_folder, frames: Vec::new(), _lock };
+        series.staged()?.iter().try_for_each(|leftover| remove_if_present(&series.staging.join(leftover)))?;
+        Ok(series)
+    }
+
+    pub fn add_frame(&mut self, step: u64, time: f64, fields: &[(&str, NodeField)]) -> Result<()> {
+        let file = format!("{}-step-{step:08}.vtu", self.name);
+        self.stage(&file, fields)?;
+        self.frames.push((time, file));
+        Ok(())
+    }
+
+    /// Gives the path that the file will have.
+    pub fn add_statistics(&mut self, fields: &[(&str, NodeField)]) -> Result<PathBuf> {
+        let file = format!("{}-statistics.vtu", self.name);
+        self.stage(&file, fields)?;
+        Ok(self.folder.join(file))
+    }
+
+    /// Replaces any earlier series of this name, and gives the path of the `.pvd` file.
+    pub fn commit(self) -> Result<PathBuf> {
+        let index = self.folder.join(format!("{}.pvd", self.name));
+        // The index goes first and comes back last, so that it never lists a mixture of two series.
+        remove_if_present(&index)?;
+        for earlier in list(&self.folder)?.iter().filter(|file| file.to_str().is_some_and(|file| self.owns(file))) {
+            remove_if_present(&self.folder.join(earlier))?;
+        }
+        for file in self.staged()? {
+            fs::rename(self.staging.join(&file), self.folder.join(&file)).map_err(Error::writing(&self.folder))?;
+        }
+        write_atomically(&index, |out| {
+            writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>")?;
+            writeln!(out, "<VTKFile type=\"Collection\" version=\"1.0\">\n  <Collection>")?;
+            for (time, file) in &self.frames {
+                writeln!(out, "    <DataSet timestep=\"{time:?}\" part=\"0\" file=\"{}\"/>", escape(file))?;
+            }
+            writeln!(out, "  </Collection>\n</VTKFile>")
+        })?;
+        Ok(index)
+    }
+
+    fn stage(&self, file: &str, fields: &[(&str, NodeField)]) -> Result<()> {
+        let written = encode(self.geometry, fields).and_then(|bytes| fs::write(self.staging.join(file), bytes));
+        written.map_err(Error::writing(&self.folder.join(file)))
+    }
+
+    fn staged(&self) -> Result<Vec<std::ffi::OsString>> {
+        Ok(list(&self.staging)?.into_iter().filter(|file| file != LOCK).collect())
+    }
+
+    fn owns(&self, file: &str) -> bool {
+        let middle = file.strip_prefix(&self.name).and_then(|rest| rest.strip_suffix(".vtu")).unwrap_or_default();
+        let is_step = |digits: &str| digits.len() >= 8 && digits.bytes().all(|digit| digit.is_ascii_digit());
+        middle == "-statistics" || middle.strip_prefix("-step-").is_some_and(is_step)
+    }
+}
+
+impl Drop for VtkSeries<'_> {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir_all(&self.staging);
+        if self.made_folder {
+            // This fails, as it should, once the folder holds anything.
+            let _ = fs::remove_dir(&self.folder);
+        }
+    }
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
