@@ -73,10 +73,10 @@ pub fn write_matrices(writer: &mut OperatorWriter, assembler: &Assembler, entrie
     let mut done = 0;
     for ((operator, file), &entries) in MATRICES.into_iter().zip(entries) {
         progress.label(&format!("assembling {}", file.name()));
-        let matrix = assembler.matrix(operator, &|fraction| progress.set(done + (fraction * entries as f64) as u64));
+        let reach = |passes: f64| progress.set(done + (passes * entries as f64) as u64);
+        let matrix = assembler.matrix(operator, &reach);
         progress.label(&format!("writing {}", file.name()));
-        progress.set(done + entries);
-        writer.write_matrix(file, matrix.view())?;
+        writer.write_matrix(file, matrix.view(), &|fraction| reach(1.0 + fraction))?;
         done += 2 * entries;
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! Sparse matrices as Matrix Market or Parquet.
 
 mod builder;
+mod watched;
 
 use std::fs::File;
 use std::io::BufReader;
@@ -8,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 pub use builder::MatrixBuilder;
+use watched::Watched;
 
 use crate::error::open_input;
 use crate::table::{Table, integers, numbers, write_table};
@@ -35,11 +37,12 @@ impl MatrixFormat {
         }
     }
 
-    pub(crate) fn write(self, path: &Path, matrix: MatrixView) -> Result<()> {
+    pub(crate) fn write(self, path: &Path, matrix: MatrixView, progress: &dyn Fn(f64)) -> Result<()> {
+        let watched = Watched { matrix, progress };
         if self == Self::MatrixMarket {
-            return write_atomically(path, |file| sprs::io::write_matrix_market_to_bufwrite(file, matrix));
+            return write_atomically(path, |file| sprs::io::write_matrix_market_to_bufwrite(file, watched));
         }
-        let mut entries = matrix.iter();
+        let mut entries = watched.into_iter();
         let mut table = write_table(path, matrix.nnz(), |range| {
             let batch: Vec<_> = entries.by_ref().take(range.len()).collect();
             vec![

@@ -43,8 +43,9 @@ impl OperatorWriter {
         nodes::write(&self.staging.join(NODES), positions, volumes)
     }
 
-    pub fn write_matrix(&mut self, operator: Operator, matrix: MatrixView) -> Result<()> {
-        self.format.write(&self.staging.join(operator.name()).with_extension(self.format.extension()), matrix)
+    /// Tells `progress` now and then what fraction is written.
+    pub fn write_matrix(&mut self, operator: Operator, matrix: MatrixView, progress: &dyn Fn(f64)) -> Result<()> {
+        self.format.write(&self.staging.join(operator.name()).with_extension(self.format.extension()), matrix, progress)
     }
 
     pub fn write_boundary(&mut self, groups: &[BoundaryGroup]) -> Result<()> {

@@ -70,7 +70,7 @@ fn assembling_again_replaces_the_operators_and_nothing_else() {
 
     for format in [MatrixFormat::MatrixMarket, MatrixFormat::Parquet] {
         let (mut writer, info) = two_nodes(&path, format);
-        writer.write_matrix(Operator::Mass, MatrixBuilder::default().finish(2, 2).view()).unwrap();
+        writer.write_matrix(Operator::Mass, MatrixBuilder::default().finish(2, 2).view(), &|_| {}).unwrap();
         writer.commit(&info).unwrap();
         fs::write(path.join(format!("{}.txt", format.extension())), "notes").unwrap();
     }
@@ -106,7 +106,7 @@ proptest! {
         for format in [MatrixFormat::MatrixMarket, MatrixFormat::Parquet] {
             let folder = tempfile::tempdir().unwrap();
             let (mut writer, info) = two_nodes(folder.path(), format);
-            writer.write_matrix(Operator::ShearFactor, matrix.view()).and_then(|()| writer.commit(&info)).unwrap();
+            writer.write_matrix(Operator::ShearFactor, matrix.view(), &|_| {}).and_then(|()| writer.commit(&info)).unwrap();
             prop_assert_eq!(&OperatorFolder::open(folder.path()).unwrap().matrix(Operator::ShearFactor).unwrap(), &matrix);
         }
     }
