@@ -14,6 +14,12 @@ pub fn warn(mesh: &Mesh, assembler: &Assembler) {
             pieces.len()
         ));
     }
+    if let Some(place) = assembler.overlap() {
+        fluctfem_cli::warn(format_args!(
+            "cells overlap at {}, so some fluid counts twice; look there for a tangled mesh or a region meshed twice",
+            show(&place[..mesh.dimension])
+        ));
+    }
     let inexact = assembler.inexact_cells();
     if inexact > 0 {
         fluctfem_cli::warn(format_args!(

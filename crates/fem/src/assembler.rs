@@ -1,6 +1,6 @@
 //! Builds each matrix node by node, straight into compressed rows.
 
-use fluctfem_mesh::vector::{add, dot, largest, norm, sub};
+use fluctfem_mesh::vector::{Vector, add, dot, largest, norm, sub};
 use fluctfem_mesh::{MOST_CORNERS, Mesh, Nodes};
 
 use crate::forms::{self, Coupling, Tensor};
@@ -91,6 +91,11 @@ impl<'a> Assembler<'a> {
             jacobians.any(|other| (0..3).any(|axis| largest(sub(other[axis], first[axis])) > 1e-8 * norm(first[axis])))
         };
         (0..self.space.cell_count()).filter(is_distorted).count()
+    }
+
+    /// A point where two cells lie on the same side of a facet, as they do where a mesh is tangled.
+    pub fn overlap(&self) -> Option<Vector> {
+        self.space.overlap().map(|point| self.space.mesh.points[point as usize])
     }
 
     /// About how many entries the matrix has, from a sample of its rows.

@@ -81,6 +81,30 @@ impl<'a> Space<'a> {
         corners
     }
 
+    /// A point of a facet that two cells run round the same way. True neighbours run round it in opposite ways.
+    pub fn overlap(&self) -> Option<u32> {
+        let mut facets: Vec<[u32; 4]> = Vec::new();
+        (0..self.nodes.positions.len()).find_map(|node| {
+            facets.clear();
+            for (element, cell) in self.cells_around(node).map(|cell| self.cell(cell)) {
+                for facet in element.facets() {
+                    let least = (0..facet.len()).min_by_key(|&corner| cell[facet[corner]]).unwrap_or(0);
+                    if self.node(cell[facet[least]]) == node {
+                        // A polygon may start at any corner. The end of a line has no direction but which end it is.
+                        let start = if facet.len() > 2 { least } else { 0 };
+                        let mut key = [if facet.len() == 1 { facet[0] as u32 } else { u32::MAX }; 4];
+                        key.iter_mut()
+                            .zip(facet[start..].iter().chain(&facet[..start]))
+                            .for_each(|(slot, &corner)| *slot = cell[corner]);
+                        facets.push(key);
+                    }
+                }
+            }
+            facets.sort_unstable();
+            facets.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0][0])
+        })
+    }
+
     /// A cell that spans a whole period has one node at several corners.
     fn distinct_nodes(&self, cell: usize) -> impl Iterator<Item = usize> {
         let nodes = self.cell(cell).1.iter().map(|&point| self.node(point));
