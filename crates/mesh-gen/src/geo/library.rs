@@ -22,7 +22,7 @@ static RUNNING: AtomicBool = AtomicBool::new(false);
 /// Gmsh keeps its state in globals, so there is one of these at a time.
 pub struct Gmsh {
     messages_seen: usize,
-    warnings_shown: usize,
+    warnings_shown: Vec<String>,
 }
 
 impl Gmsh {
@@ -32,7 +32,7 @@ impl Gmsh {
         initialize(options).inspect_err(|_| RUNNING.store(false, Ordering::SeqCst))?;
         // SAFETY: the handler is a plain function that lives as long as the process.
         unsafe { libc::atexit(report_early_exit) };
-        let mut gmsh = Self { messages_seen: 0, warnings_shown: 0 };
+        let mut gmsh = Self { messages_seen: 0, warnings_shown: Vec::new() };
         let version = gmsh.text(c"General.Version")?;
         let mut numbers = version.split(|c: char| !c.is_ascii_digit()).map(str::parse::<u32>);
         if !matches!((numbers.next(), numbers.next()), (Some(Ok(4)), Some(Ok(8..)))) {
@@ -114,10 +114,11 @@ impl Gmsh {
             self.messages_seen += 1;
             if let Some(error) = message.strip_prefix("Error: ") {
                 errors.push(error.to_owned());
-            } else if let Some(warning) =
-                message.strip_prefix("Warning: ").filter(|_| self.warnings_shown < MOST_MESSAGES)
+            } else if let Some(warning) = message.strip_prefix("Warning: ")
+                && self.warnings_shown.len() < MOST_MESSAGES
+                && !self.warnings_shown.contains(&message)
             {
-                self.warnings_shown += 1;
+                self.warnings_shown.push(message.clone());
                 fluctfem_cli::warn(format_args!("Gmsh: {warning}"));
             }
         }

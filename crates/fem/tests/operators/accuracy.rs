@@ -1,0 +1,50 @@
+use std::f64::consts::TAU;
+
+use fluctfem_fem::{Assembler, Operators, Options};
+use fluctfem_mesh::{BoxMesh, Element};
+
+use crate::{GAUSS, inner, times};
+
+#[test]
+fn a_wave_s_gradient_and_dissipation_converge_at_second_order() {
+    for (element, options) in
+        Element::ALL.into_iter().flat_map(|element| [(element, Options::default()), (element, GAUSS)])
+    {
+        let errors = [12, 24].map(|cells| {
+            let size = [1.0, 3.0 / cells as f64, 3.0 / cells as f64];
+            let mesh =
+                BoxMesh { element, size, cells: [cells, 3, 3], periodic: [true; 3], distortion: 0.0 }.build().unwrap();
+            let (o, d) = (Operators::assemble(&mesh, options), element.dimension());
+            let wave = |phase: f64| o.positions.iter().map(move |x| (TAU * x[0] + phase).sin());
+            let flow = |axis: usize, phase: f64| -> Vec<f64> {
+                wave(phase).flat_map(|value| (0..d).map(move |k| if k == axis { value } else { 0.0 })).collect()
+            };
+            let (volume, across) = (o.volumes.iter().sum::<f64>(), flow(d - 1, 0.0));
+            let gradient = inner(&flow(0, TAU / 4.0), &times(&o.gradient, &wave(0.0).collect::<Vec<_>>())) / TAU;
+            [gradient, inner(&across, &times(&o.shear, &across)) / (TAU * TAU)]
+                .map(|found| found / (volume / 2.0) - 1.0)
+        });
+        for quantity in 0..2 {
+            let rate = (errors[0][quantity] / errors[1][quantity]).log2();
+            assert!((rate - 2.0).abs() < 0.05, "{element}: {rate}");
+        }
+    }
+}
+
+#[test]
+fn nodal_quadrature_owns_up_to_distorted_hexahedra() {
+    let mesh =
+        BoxMesh { periodic: [true; 3], distortion: 0.15, ..BoxMesh::cube(Element::Hex, 1.0, 3) }.build().unwrap();
+    let assembler = Assembler::new(&mesh, Options::default()).unwrap();
+    assert_eq!(assembler.inexact_cells(), 27);
+    assert!((assembler.volumes().iter().sum::<f64>() - 1.0).abs() > 1e-6);
+}
+
+#[test]
+fn a_tangled_mesh_is_noticed() {
+    for element in Element::ALL {
+        let mut mesh = BoxMesh::cube(element, 1.0, 3).build().unwrap();
+        mesh.blocks[0].points.extend_from_within(..element.corners().len());
+        assert!(Assembler::new(&mesh, Options::default()).unwrap().overlap().is_some(), "{element}");
+    }
+}
