@@ -1,5 +1,8 @@
 #: Down to two molecules a node
-#: The coupled and conservative schemes against an ideal gas.
+#: The coupled and conservative schemes against an ideal gas, from equilibrium. The coupled scheme reaches a negative
+#: density ever sooner below some tens of molecules a node, and its density has no skewness. The conservative scheme
+#: survives and keeps its temperature. At a few molecules its density departs from Poisson's law, since a continuous
+#: field cannot count whole molecules. The three lower rows use surviving replicas only.
 
 # Periodic boxes of spacing 10, so a node's volume is 10^d and N molecules need the density N/10^d. The viscosity is ten
 # times the density, which leaves N as the only thing that changes along the sweep.

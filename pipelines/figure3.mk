@@ -1,5 +1,6 @@
 #: Figure 3. Approach to equilibrium in 2D
-#: Variances over their equilibrium values.
+#: The velocity's variance settles almost at once, about 1/N above the linear formula. The density's creeps up along the
+#: exact linear curve, and is still some percent low at the end on every mesh.
 
 # Triangles on a periodic square of side 600. Each run ends at t = 2000.
 #               cells/dt/steps/steps between samples

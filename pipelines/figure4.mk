@@ -1,5 +1,6 @@
 #: Figure 4. Triangles against quadrilaterals
-#: Variances over their equilibrium values.
+#: The paper finds no difference between the elements beyond noise. With an ensemble there is one: triangles have more
+#: slow density waves, so their density variance lags by some percent, as the exact curves predict.
 
 # A periodic square of side 600 with 51 cells, up to t = 2000.
 $(foreach element,tri quad,$(call run,figure4-$(element),$(call box,$(element),600,51), \

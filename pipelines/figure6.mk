@@ -1,5 +1,7 @@
 #: Figure 6. A thin fluid in 2D
-#: Variances over their equilibrium values.
+#: Both deviations that the paper notes have a cause. The density's variance is low because a thin fluid relaxes slowly,
+#: as the exact linear curve shows. The velocity's is high by about 1/N, because ⟨u²⟩ follows ⟨1/ρ⟩; the kinetic
+#: temperature is right. At 14 molecules a node some replicas reach a negative density and are left out.
 
 # Triangles on a periodic square of side 200, up to t = 2000. At 14 molecules a node some replicas reach a negative
 # density.

@@ -1,5 +1,9 @@
 #: Table 1. Variances on a periodic line
-#: Time-averaged variances against the equilibrium formulas, as the mesh is refined.
+#: Time-averaged variances against the equilibrium formulas, as the mesh is refined. "Exact linear" is the error that
+#: the linear scheme must give from rest: long waves fill slowly, so both variances are low.
+#:
+#: The nonlinear scheme adds about 1/N to the velocity's, and heats up during a long run in 1D. On the finer meshes that
+#: lifts our values above the paper's. In the last row some replicas reach a negative density and are left out.
 
 # A periodic line of length 3000, so h = 20, 15, 10, 5. Each run ends at t = 5000.
 #              cells/dt/steps/steps between samples

@@ -1,5 +1,8 @@
 #: Table 2. Variances on a periodic square
-#: Time-averaged variances on triangles.
+#: Time-averaged variances on triangles. The density's deficit of about 5% is the one that the exact linear theory
+#: gives: some short density waves barely feel the pressure gradient, and fill only slowly from rest. The velocity's
+#: excess is about 1/N, which is physical. The paper's density errors scatter about ours; its velocity errors are all
+#: somewhat higher.
 
 # A periodic square of side 600. Each run ends at t = 2000.
 TABLE2_CELLS := 21 31 41 51

@@ -1,5 +1,8 @@
 #: Table 3. Variances in a cube
-#: Time-averaged variances on hexahedra.
+#: Time-averaged variances on hexahedra, with natural walls. We do not find the paper's velocity excess of about 4%, and
+#: know no cause for it: ours is zero within about 1/N. The density is slightly low from slow relaxation, where the
+#: paper's scatters about zero. The exact theory is blank for the two finer meshes, which are too large for dense
+#: matrices.
 
 # A cube of side 200, periodic in x, with natural walls. Each run ends at t = 600.
 #              cells/dt/steps/steps between samples

@@ -58,7 +58,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             let exact = own().map(|case| (case.dt, *case.exact.get(k).unwrap_or(&case.rise_time)));
             panel = panel.with(Series::line(format!("{name}, exact"), exact).colour(colour));
         }
-        panel.with_all((k < 2).then(|| Series::horizontal("equilibrium", 1.0)))
+        panel.with_all((k < 2).then(|| Series::horizontal("equilibrium", 1.0).colour(Colour::Black).dotted()))
     };
     let panels = meshes.iter().flat_map(|mesh| [0, 1, 2].map(|k| panel(mesh, k)));
     Figure::new(3, panels.collect()).save(&arguments.output.stem)

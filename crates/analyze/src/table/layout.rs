@@ -29,7 +29,7 @@ impl Table {
             ("Volume", "volume", five),
             ("N", "molecules", three),
             ("Variance", "*_variance", with_error),
-            ("Paper", "paper_*_variance", five),
+            ("Paper", "paper_*_variance", |x| significant(x.mean, 6)),
             ("Theory", "*_theory", four),
             ("Error %", "*_error_percent", percent),
             ("Paper", "paper_*_error_percent", percent),
