@@ -7,6 +7,7 @@ use fluctfem_formats::OperatorFolder;
 use fluctfem_solver::{LANES, Replicas, memory_estimate};
 
 use crate::options::{Distribution, Options};
+use crate::report::counted;
 use crate::world::World;
 use crate::{Result, load};
 
@@ -46,7 +47,8 @@ impl Plan {
                 return Err(Error::input(format!("{problem}; use fewer ranks, or another --distribute")));
             }
         };
-        let job = format!("a run of {total} replicas on {nodes} nodes, with {entries} matrix entries,");
+        let job =
+            format!("a run of {} on {nodes} nodes, with {entries} matrix entries,", counted(total.into(), "replica"));
         world.agree(require_memory(memory(&plan), &job, "use fewer replicas, a coarser mesh, or more machines"))?;
         Ok(plan)
     }

@@ -186,6 +186,9 @@ fn initial_states_that_do_not_fit() {
         refuse(&sandbox, "--initial start.csv", message);
     }
     refuse(&sandbox, "--initial equilibrum", "takes rest, equilibrium or a file");
+    // The search for a header must stay quick over many lines.
+    sandbox.write("blank.csv", "\n".repeat(1 << 20));
+    refuse(&sandbox, "--initial blank.csv", "found no header");
     refuse(&sandbox, "--initial a.ops", "is a folder");
     refuse(&sandbox, "--initial a.msh", "found no header");
     refuse(&sandbox, "--initial a.ops/nodes.parquet", "there is no column `rho`");

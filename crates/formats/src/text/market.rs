@@ -31,6 +31,9 @@ impl<R: BufRead> MarketReader<R> {
         }
         let mut lines = Lines { input, text: Vec::new(), number: 0 };
         while lines.advance()? && lines.text.trim_ascii().is_empty() {}
+        if lines.text.trim_ascii().contains(&b'\r') && lines.text.starts_with(b"%") {
+            return Err(lines.error("the lines end in CR alone; save the file with LF or CRLF"));
+        }
         let (dense, symmetry) = parse_banner(&lines.text).map_err(|problem| TextError::at(lines.number, problem))?;
         if !lines.advance_to_data()? {
             return Err(lines.error("the file ends before its size line; write it again"));

@@ -54,7 +54,6 @@ impl<'a> Spreadsheet<'a> {
         columns: &[usize],
         mut visit: impl FnMut(&[f64]) -> Result<(), String>,
     ) -> Result<(), TextError> {
-        let mut splitter = Splitter::new(self.delimiter);
         let mut decimal_mark = None;
         let mut values = Vec::new();
         let mut text = Vec::new();
@@ -66,7 +65,7 @@ impl<'a> Spreadsheet<'a> {
                 return Ok(());
             }
             next_line += lines;
-            let cells = splitter.split(&text);
+            let cells = split(&text, self.delimiter);
             if cells.iter().all(|cell| cell.is_empty() || cell == "\x1a") || cells[0].starts_with('#') {
                 continue;
             }
@@ -89,7 +88,7 @@ fn parse_header(line: &[u8], key: &str) -> Option<(u8, Vec<String>)> {
     // numpy.savetxt puts `# ` before a header.
     let line = line.strip_prefix(b"#").unwrap_or(line);
     b",;\t| ".iter().find_map(|&delimiter| {
-        let names: Vec<String> = Splitter::new(delimiter).split(line).iter().map(|name| name.to_lowercase()).collect();
+        let names: Vec<String> = split(line, delimiter).iter().map(|name| name.to_lowercase()).collect();
         // A title may well hold the key as a word, but hardly `rho` too.
         let plausible = delimiter != b' ' || names.iter().any(|name| name == "rho");
         (plausible && names.len() > 1 && names.iter().any(|name| name == key)).then_some((delimiter, names))
@@ -99,20 +98,14 @@ fn parse_header(line: &[u8], key: &str) -> Option<(u8, Vec<String>)> {
 /// Reads up to a line end outside quotes, be it LF, CRLF or CR. Gives the lines read, which is 0 at the file's end.
 fn read_row(input: &mut impl BufRead, delimiter: u8, text: &mut Vec<u8>) -> Result<u64, TextError> {
     text.clear();
-    let (mut quoted, mut may_open, mut lines) = (false, true, 1);
+    let (mut quotes, mut lines) = (Quotes::new(delimiter), 1);
     while let Some(&byte) = input.fill_buf()?.first() {
         input.consume(1);
         let ends_line = byte == b'\n' || (byte == b'\r' && input.fill_buf()?.first() != Some(&b'\n'));
-        if ends_line && !quoted {
+        if !quotes.enclose(byte) && ends_line {
             return Ok(lines);
         }
         lines += u64::from(ends_line);
-        if byte == b'"' && (quoted || may_open) {
-            quoted = !quoted;
-            may_open = true;
-        } else {
-            may_open = byte == delimiter;
-        }
         text.push(byte);
         if text.len() > 1 << 20 {
             return Err(TextError {
@@ -124,28 +117,32 @@ fn read_row(input: &mut impl BufRead, delimiter: u8, text: &mut Vec<u8>) -> Resu
     Ok(if text.is_empty() { 0 } else { lines })
 }
 
-/// Splits one row into trimmed cells.
-struct Splitter {
-    reader: csv::Reader<Cursor<Vec<u8>>>,
-    record: csv::ByteRecord,
-    delimiter: u8,
+/// The cells of one row, without their spaces and quotes.
+fn split(row: &[u8], delimiter: u8) -> Vec<String> {
+    let mut quotes = Quotes::new(delimiter);
+    let cells = row.split(|&byte| !quotes.enclose(byte) && byte == delimiter);
+    let cells = cells.map(|cell| String::from_utf8_lossy(cell).trim().trim_matches('"').trim().to_owned());
+    cells.filter(|cell| delimiter != b' ' || !cell.is_empty()).collect()
 }
 
-impl Splitter {
+/// Follows a row byte by byte. A quote opens only at the start of a cell, or right after it has closed.
+struct Quotes {
+    delimiter: u8,
+    open: bool,
+    may_open: bool,
+}
+
+impl Quotes {
     fn new(delimiter: u8) -> Self {
-        let mut builder = csv::ReaderBuilder::new();
-        builder.delimiter(delimiter).has_headers(false).flexible(true).buffer_capacity(256);
-        Self { reader: builder.from_reader(Cursor::default()), record: csv::ByteRecord::new(), delimiter }
+        Self { delimiter, open: false, may_open: true }
     }
 
-    fn split(&mut self, row: &[u8]) -> Vec<String> {
-        row.clone_into(self.reader.get_mut().get_mut());
-        let rewound = self.reader.seek_raw(std::io::SeekFrom::Start(0), csv::Position::new());
-        if !matches!(rewound.and_then(|()| self.reader.read_byte_record(&mut self.record)), Ok(true)) {
-            return Vec::new();
-        }
-        let cells = self.record.iter().map(|cell| String::from_utf8_lossy(cell).trim().trim_matches('"').to_owned());
-        cells.filter(|cell| self.delimiter != b' ' || !cell.is_empty()).collect()
+    /// Whether this, the next byte, lies within quotes.
+    fn enclose(&mut self, byte: u8) -> bool {
+        let toggles = byte == b'"' && (self.open || self.may_open);
+        self.open ^= toggles;
+        self.may_open = toggles || byte == self.delimiter || (self.may_open && byte == b' ');
+        self.open
     }
 }
 

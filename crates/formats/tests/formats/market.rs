@@ -73,6 +73,7 @@ fn faults_are_named_with_their_line() {
     }
     for (text, message) in [
         ("", "the file is empty"),
+        ("%%MatrixMarket matrix coordinate real general\r3 3 0\r", "the lines end in CR alone"),
         ("$MeshFormat\n4.1 0 8\n", "not a Matrix Market file"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 1\n", "the values are `pattern`"),
         ("%%MatrixMarket matrix coordinate complex general\n3 3 1\n1 1 1 1\n", "the values are `complex`"),
