@@ -21,7 +21,9 @@ $(MPI_SIMULATE): mpi
 	@:
 endif
 
-ifneq ($(shell command -v mpicc >/dev/null && command -v mpirun),)
+# The tests of MPI need Open MPI, and say that they were skipped without this build.
+LIBCLANG = $(or $(LIBCLANG_PATH),$(wildcard /usr/lib/llvm*/lib/libclang*.so* /usr/lib*/libclang*.so*))
+ifneq ($(and $(LIBCLANG),$(shell command -v mpicc),$(shell command -v ompi_info)),)
 test: mpi
 endif
 

@@ -24,7 +24,7 @@ struct Mpi(PathBuf);
 impl Mpi {
     fn find(test: &str) -> Option<Self> {
         let program = root().join("target/mpi/release/simulate");
-        let found = on_path("mpirun") && program.exists();
+        let found = on_path("ompi_info") && program.exists();
         if !found {
             skip(test, "Open MPI and `make mpi`");
         }
