@@ -38,7 +38,7 @@ endif
 
 include make/stages.mk
 include $(filter-out make/stages.mk make/build.mk,$(sort $(wildcard make/*.mk)))
-include pipelines/paper.mk
+include pipelines/paper.mk pipelines/examples.mk
 # Last, because the files above may add to CARGO_FEATURES.
 include make/build.mk
 

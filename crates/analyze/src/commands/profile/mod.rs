@@ -66,13 +66,16 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let places: Vec<f64> = run.medium.positions.iter().map(|x| arguments.along.of(x, arguments.centre)).collect();
     let exact = arguments.compare.map(|flow| flow.profile(&run, &arguments, &places)).transpose()?;
 
-    let mut moments = NodeMoments::new(&run);
+    let (mut moments, mut even) = (NodeMoments::new(&run), NodeMoments::new(&run));
     run.frames(arguments.span, |frame, _| {
         moments.add(frame.density, frame.velocity);
+        if frame.replica.is_multiple_of(2) {
+            even.add(frame.density, frame.velocity);
+        }
         Ok(())
     })?;
     let nodes = moments.finish(&run);
-    let bins = bins::measure(&run, &arguments, &places, &nodes, moments.snapshots())?;
+    let bins = bins::measure(&run, &arguments, &places, &nodes, moments.snapshots(), &even)?;
 
     let (low, high) = ends(&places);
     let panel = |title: &str, y: Axis, theory: Option<Series>, value: fn(&Bin) -> Estimate| {
