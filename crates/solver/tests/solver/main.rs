@@ -1,0 +1,13 @@
+//! The solver against a plain implementation, exact identities and known statistics.
+
+mod allocation;
+mod case;
+mod conservation;
+mod failures;
+mod kernels;
+mod noise;
+mod reference;
+mod statistics;
+mod stiff;
+mod walls;
+mod waves;

@@ -1,0 +1,111 @@
+//! The schemes as `docs/method.md` writes them, in plain loops over the matrices.
+
+use fluctfem_solver::{Matrix, Scheme, Stream, normals};
+
+use crate::case::{Case, State};
+
+fn product(matrix: &Matrix, vector: &[f64]) -> Vec<f64> {
+    matrix.outer_iterator().map(|row| row.iter().map(|(column, value)| value * vector[column]).sum()).collect()
+}
+
+/// The step's thermal force, from the normals that `draw` gives for a kind of stream and a number of columns.
+pub fn force_from(case: &Case, dt: f64, draw: impl Fn(fn(u32) -> Stream, usize) -> Vec<f64>) -> Vec<f64> {
+    let (shear, bulk, settings) = (&case.operators.shear.factor, &case.operators.bulk.as_ref().unwrap().factor, &case.settings);
+    let parts = (product(shear, &draw(Stream::Shear, shear.cols())), product(bulk, &draw(Stream::Bulk, bulk.cols())));
+    let scale = (2.0 * settings.thermal_energy / dt).sqrt();
+    parts.0.iter().zip(parts.1).map(|(a, b)| scale * (settings.viscosity.sqrt() * a + settings.bulk_viscosity.sqrt() * b)).collect()
+}
+
+pub fn force(case: &Case, replica: u32, step: u64) -> Vec<f64> {
+    force_from(case, case.settings.dt, |stream, columns| normals(case.settings.seed, replica, stream(0), step, columns))
+}
+
+/// By fixed-point iteration, so for steps that are not stiff.
+pub fn step(case: &Case, old: &State, force: &[f64]) -> State {
+    let mut new = old.clone();
+    for _ in 0..500 {
+        let better = update(case, old, &new, force);
+        if case.distance(&std::mem::replace(&mut new, better), &new) < 1e-14 {
+            return new;
+        }
+    }
+    panic!("the reference did not converge");
+}
+
+/// The new state that the scheme's right-hand sides give, if `new` is the new state in them.
+pub fn update(case: &Case, old: &State, new: &State, force: &[f64]) -> State {
+    let (operators, settings, d) = (&case.operators, &case.settings, case.operators.dimension);
+    let blend = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a + settings.theta * (b - a)).collect::<Vec<_>>();
+    let (rho, mut u) = (blend(&old.density, &new.density), blend(&old.velocity, &new.velocity));
+    let is_conservative = settings.scheme == Scheme::Conservative;
+    if is_conservative {
+        for (k, u) in u.iter_mut().enumerate() {
+            let (before, after) = (old.density[k / d].sqrt(), new.density[k / d].sqrt());
+            *u = (before * old.velocity[k] + after * new.velocity[k]) / (before + after);
+        }
+    }
+    let inertia = |i: usize| if settings.scheme == Scheme::Linear { settings.density } else { old.density[i] };
+    let (mass_rate, mut momentum_rate) = if is_conservative { edge_transport(case, old, &u) } else { paper_transport(case, old, &rho, &u) };
+
+    let pressing = if settings.scheme == Scheme::Decoupled { &old.density } else { &rho };
+    let gradient = product(&operators.gradient, pressing);
+    let (shear, bulk) = (product(&operators.shear.stiffness, &u), product(&operators.bulk.as_ref().unwrap().stiffness, &u));
+    for (k, rate) in momentum_rate.iter_mut().enumerate() {
+        let weight = operators.volumes[k / d] * if is_conservative { rho[k / d] } else { inertia(k / d) };
+        *rate += force[k] + weight * settings.acceleration[k % d] - settings.sound_speed_squared * gradient[k];
+        *rate -= settings.viscosity * shear[k] + settings.bulk_viscosity * bulk[k];
+    }
+
+    let mut next = old.clone();
+    for (i, volume) in operators.volumes.iter().enumerate() {
+        next.density[i] += settings.dt * mass_rate[i] / volume;
+        for k in d * i..d * (i + 1) {
+            let momentum = inertia(i) * old.velocity[k] + settings.dt * momentum_rate[k] / volume;
+            next.velocity[k] = momentum / if is_conservative { next.density[i] } else { inertia(i) };
+        }
+    }
+    for wall in &case.constraints {
+        let u = &mut next.velocity[d * wall.node as usize..][..d];
+        let free: Vec<f64> = (0..d).map(|k| (0..d).map(|l| wall.projector[k][l] * u[l]).sum()).collect();
+        (0..d).for_each(|k| u[k] = free[k] + wall.velocity[k]);
+    }
+    next
+}
+
+/// Σ_j G_ji · q_j and Σ_j (G_ji · a_j) r_j u_j.
+fn paper_transport(case: &Case, old: &State, rho: &[f64], u: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let (d, scheme) = (case.operators.dimension, case.settings.scheme);
+    let (mut mass, mut momentum) = (vec![0.0; rho.len()], vec![0.0; u.len()]);
+    for (&g, (row, i)) in &case.operators.gradient {
+        let (row, i, j) = (row as usize, i as usize, row as usize / d);
+        mass[i] += g * match scheme {
+            Scheme::Linear => case.settings.density * u[row],
+            Scheme::Decoupled => rho[j] * old.velocity[row],
+            _ => old.density[j] * u[row],
+        };
+        if scheme != Scheme::Linear {
+            (0..d).for_each(|k| momentum[d * i + k] += g * old.velocity[row] * old.density[j] * u[d * j + k]);
+        }
+    }
+    (mass, momentum)
+}
+
+/// −Σ_j F_ij and −Σ_j F_ij (u_i + u_j) / 2, with no limiter.
+fn edge_transport(case: &Case, old: &State, u: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let (d, volumes) = (case.operators.dimension, &case.operators.volumes);
+    let rates = paper_transport(case, old, &old.density, &old.velocity).0;
+    let predicted: Vec<f64> = (0..volumes.len()).map(|i| old.density[i] + 0.5 * case.settings.dt * rates[i] / volumes[i]).collect();
+    let (mut mass, mut momentum) = (vec![0.0; volumes.len()], vec![0.0; u.len()]);
+    for (&g, (row, j)) in &case.operators.gradient {
+        let (row, i, j) = (row as usize, row as usize / d, j as usize);
+        let excess = predicted[i] / predicted[j] - 1.0;
+        let mean = predicted[j] * if excess == 0.0 { 1.0 } else { excess / excess.ln_1p() };
+        // This entry of G_ij enters F_ij and, with the opposite sign, F_ji.
+        let flux = mean * g * u[row];
+        for (node, sign) in [(i, -1.0), (j, 1.0)] {
+            mass[node] += sign * flux;
+            (0..d).for_each(|k| momentum[d * node + k] += sign * flux * 0.5 * (u[d * i + k] + u[d * j + k]));
+        }
+    }
+    (mass, momentum)
+}

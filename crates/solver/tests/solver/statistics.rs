@@ -1,0 +1,106 @@
+//! Variances against exact values.
+
+use fluctfem_fem::{Mass, Options};
+use fluctfem_mesh::{BoxMesh, Element};
+use fluctfem_solver::{Scheme, WallKind};
+
+use crate::case::{Case, Estimate, no_slip, periodic, run, small};
+
+/// The expectations follow from each wave vector's covariance, with no sampling.
+fn assert_fills_from_rest(mesh: BoxMesh, dt: f64, theta: f64, replicas: u32, expected: [f64; 2]) {
+    let mut solver = Case::new(mesh, Scheme::Linear, dt).with(|s| s.theta = theta).at_rest(replicas);
+    run(&mut solver, (500.0 / dt).round() as u64, 0);
+    let [density, velocity, ..] = Estimate::ratios(&run(&mut solver, (1500.0 / dt).round() as u64, 1));
+    density.assert_is(expected[0], "density");
+    velocity.assert_is(expected[1], "velocity");
+}
+
+#[test]
+fn linear_on_coarse_triangles() {
+    assert_fills_from_rest(periodic(Element::Tri, 600.0, 21), 0.5, 0.5, 64, [0.94425, 0.99894]);
+}
+
+#[test]
+fn linear_on_fine_triangles() {
+    assert_fills_from_rest(periodic(Element::Tri, 600.0, 51), 0.5, 0.5, 16, [0.94569, 0.99982]);
+}
+
+#[test]
+fn linear_on_quadrilaterals() {
+    assert_fills_from_rest(periodic(Element::Quad, 600.0, 51), 0.5, 0.5, 16, [0.99143, 0.99984]);
+}
+
+#[test]
+fn linear_with_explicit_euler() {
+    assert_fills_from_rest(periodic(Element::Tri, 200.0, 17), 0.5, 0.0, 64, [0.95706, 1.14803]);
+}
+
+#[test]
+fn linear_with_implicit_euler() {
+    assert_fills_from_rest(periodic(Element::Tri, 200.0, 17), 0.5, 1.0, 64, [0.93701, 0.89003]);
+}
+
+#[test]
+fn linear_on_tetrahedra() {
+    assert_fills_from_rest(periodic(Element::Tet, 200.0, 11), 0.4, 0.5, 16, [0.93048, 0.99996]);
+}
+
+#[test]
+fn linear_stays_at_equilibrium_with_walls_and_bulk_viscosity() {
+    let walls = [("xmin", WallKind::Slip), ("ymin", no_slip([0.0; 3])), ("zmax", WallKind::Slip)];
+    for element in Element::ALL {
+        let dt = [200.0, 1.0, 0.2][element.dimension() - 1];
+        let case = Case::new(small(element, [false; 3]), Scheme::Linear, dt).walled(&walls).with(|s| s.bulk_viscosity = 5.0);
+        let [density, velocity, ..] = Estimate::ratios(&run(&mut case.at_equilibrium(512), 300, 10));
+        density.assert_is(1.0, "density");
+        velocity.assert_is(1.0, "velocity");
+    }
+}
+
+#[test]
+fn an_equilibrium_draw_is_positive_and_has_the_ideal_gas_variance() {
+    for molecules in [2.0, 5.0, 83.0] {
+        let case = Case::new(periodic(Element::Quad, 600.0, 51), Scheme::Conservative, 0.1).with_molecules(molecules);
+        let mut samples = Vec::new();
+        case.at_equilibrium(256).sample(&mut samples);
+        let mass = molecules * case.nodes() as f64;
+        assert!(samples.iter().all(|s| s.rho_min > 0.0 && (s.mass / mass - 1.0).abs() < 1e-13));
+        assert!(samples.iter().flat_map(|s| s.momentum).all(|momentum| momentum.abs() < 1e-12 * mass.sqrt()));
+        let [density, _, temperature, third] = Estimate::ratios(&samples);
+        density.assert_is(1.0, "density");
+        temperature.assert_is(1.0, "temperature");
+        // The third moment is Poisson's to first order in 1 / N.
+        assert!((third.mean - 1.0).abs() < 4.0 * third.error + 1.0 / molecules && third.error < 0.05, "{third:?}");
+    }
+}
+
+#[test]
+fn a_drifting_fluid_has_the_right_temperature() {
+    let case = Case::new(periodic(Element::Tri, 200.0, 17), Scheme::Conservative, 0.5);
+    let (mut solver, drift) = (case.at_equilibrium(16), 0.2 * 1.2f64.sqrt());
+    for replica in 0..16 {
+        let mut state = case.state(&solver, replica);
+        state.velocity.iter_mut().step_by(2).for_each(|u| *u += drift);
+        solver.set_state(replica, &state.density, &state.velocity, true);
+    }
+    let samples = run(&mut solver, 4000, 1);
+    assert!(samples.iter().all(|sample| (sample.momentum[0] / (sample.mass * drift) - 1.0).abs() < 1e-12));
+    Estimate::ratios(&samples)[2].assert_is(1.0, "temperature");
+}
+
+#[test]
+fn a_consistent_mass_has_its_own_equilibrium() {
+    let options = Options { mass: Mass::Consistent, ..Options::default() };
+    for theta in [0.5, 0.0] {
+        let case = Case::assembled(small(Element::Quad, [true; 3]), options, Scheme::Linear, if theta == 0.0 { 1e-4 } else { 2.0 });
+        let case = case.with(|s| s.theta = theta);
+        let (mut solver, mass) = (case.at_equilibrium(2048), case.operators.mass.as_ref().unwrap());
+        let total = 0.6 * case.operators.volumes.iter().sum::<f64>();
+        assert!(run(&mut solver, 40, 40).iter().all(|sample| (sample.mass / total - 1.0).abs() < 1e-12));
+        // Each mode of M holds k_BT / 2, whatever the nodal variances.
+        let form = |a: &dyn Fn(usize) -> f64| mass.iter().map(|(m, (i, j))| m * a(i as usize) * a(j as usize)).sum::<f64>();
+        let (states, modes) = ((0..2048).map(|replica| case.state(&solver, replica)), case.nodes() as f64 - 1.0);
+        Estimate::of(states.clone().map(|s| form(&|i| s.density[i] - 0.6) / (0.6 * modes))).assert_is(1.0, "density");
+        Estimate::of(states.map(|s| form(&|i| s.velocity[2 * i]) * 0.6 / (1.2 * modes))).assert_is(1.0, "velocity");
+    }
+}
