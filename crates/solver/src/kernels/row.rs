@@ -160,7 +160,7 @@ impl<V: Vector, L: Layout, const D: usize> Row<V, L, D> {
     pub unsafe fn own_friction(&self, velocity: &[V; D]) -> [V; D] {
         let mut sum = [V::zero(); D];
         if self.header.compact {
-            unsafe { add_friction::<V, L, D>(self.coefficients, true, velocity, &mut sum) };
+            unsafe { add_friction::<V, L, D>(self.coefficients, true, None, velocity, &mut sum) };
         }
         sum
     }
@@ -199,10 +199,10 @@ impl<V: Vector, L: Layout, const D: usize> Row<V, L, D> {
 }
 
 impl<V: Vector, L: Layout, const D: usize> Edge<V, L, D> {
-    /// Adds K_ij u_j.
+    /// Adds (K_ij + a b I) u_j, for an optional pair (a, b) that comes cheapest this way.
     #[inline(always)]
-    pub unsafe fn add_friction(&self, velocity: &[V; D], sum: &mut [V; D]) {
-        unsafe { add_friction::<V, L, D>(self.viscous, self.compact, velocity, sum) }
+    pub unsafe fn add_friction(&self, shift: Option<(V, V)>, velocity: &[V; D], sum: &mut [V; D]) {
+        unsafe { add_friction::<V, L, D>(self.viscous, self.compact, shift, velocity, sum) }
     }
 
     /// G_ij · u_i − G_ji · u_j, which node j finds with the opposite sign.
@@ -220,16 +220,15 @@ impl<V: Vector, L: Layout, const D: usize> Edge<V, L, D> {
 }
 
 #[inline(always)]
-unsafe fn add_friction<V: Vector, L: Layout, const D: usize>(
-    block: *const f64,
-    compact: bool,
-    u: &[V; D],
-    sum: &mut [V; D],
-) {
-    for k in 0..D {
-        for l in 0..D {
+unsafe fn add_friction<V: Vector, L: Layout, const D: usize>(block: *const f64, compact: bool, shift: Option<(V, V)>, u: &[V; D], sum: &mut [V; D]) {
+    for l in 0..D {
+        for k in 0..D {
             if let Some(place) = if compact { compact_viscous_place(D, k, l) } else { Some(D * k + l) } {
-                sum[k] = unsafe { L::coefficient::<V>(block, place) }.mul_add(u[l], sum[k]);
+                let mut entry = unsafe { L::coefficient::<V>(block, place) };
+                if let Some((a, b)) = shift && k == l {
+                    entry = a.mul_add(b, entry);
+                }
+                sum[k] = entry.mul_add(u[l], sum[k]);
             }
         }
     }

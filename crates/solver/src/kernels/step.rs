@@ -91,25 +91,18 @@ pub(crate) unsafe fn outflow<E: Equations, V: Vector, L: Layout, const D: usize>
     field: *const f64,
     own: &Record<V, D>,
 ) -> Record<V, D> {
-    let friction = unsafe { row.own_friction(&own.vector) };
-    let (transport, gradient) = (Record::zero(), [V::zero(); D]);
-    let mut sums = Outflow::<E, V, D> { frame, field, own, transport, gradient, friction, equations: PhantomData };
-    unsafe { row.walk(&mut sums) };
-    let mut total = sums.transport;
-    for k in 0..D {
-        total.vector[k] = total.vector[k] + frame.sound_speed_squared.mul_add(sums.gradient[k], sums.friction[k]);
-    }
-    total
+    let total = Record { scalar: V::zero(), vector: unsafe { row.own_friction(&own.vector) } };
+    let mut outflow = Outflow::<E, V, D> { frame, field, own, total, equations: PhantomData };
+    unsafe { row.walk(&mut outflow) };
+    outflow.total
 }
 
-/// Three separate sums keep the chains of dependent additions short.
 struct Outflow<'a, E, V, const D: usize> {
     frame: &'a Frame<'a, V>,
     field: *const f64,
     own: &'a Record<V, D>,
-    transport: Record<V, D>,
-    gradient: [V; D],
-    friction: [V; D],
+    /// One sum for all terms, since AVX2 has no registers for more.
+    total: Record<V, D>,
     equations: PhantomData<E>,
 }
 
@@ -118,9 +111,8 @@ impl<E: Equations, V: Vector, L: Layout, const D: usize> EdgeVisitor<V, L, D> fo
     unsafe fn visit(&mut self, edge: &Edge<V, L, D>) {
         unsafe {
             let other = L::fetch::<V, D>(self.field, edge.offsets);
-            let pressing = E::transport(self.frame, edge, self.own, &other, &mut self.transport);
-            add_scaled(&mut self.gradient, pressing, &edge.forward);
-            edge.add_friction(&other.vector, &mut self.friction);
+            let pressing = E::transport(self.frame, edge, self.own, &other, &mut self.total);
+            add_scaled(&mut self.total.vector, self.frame.sound_speed_squared * pressing, &edge.forward);
         }
     }
 }

@@ -19,7 +19,7 @@ impl Equations for Conservative {
         state: Record<V, D>,
         thermal: [V; D],
     ) -> (Record<V, D>, Record<V, D>) {
-        let mut outflow = OldOutflow { state: frame.state, mass: V::zero() };
+        let mut outflow = OldOutflow { state: frame.state, own: state, mass: V::zero() };
         unsafe { row.walk(&mut outflow) };
         let predicted = (frame.tau * row.inverse_volume).mul_sub_from(outflow.mass, state.scalar);
         let predicted = predicted.max(V::splat(0.5) * state.scalar);
@@ -48,6 +48,7 @@ impl Equations for Conservative {
         for k in 0..D {
             sum[k] = own.vector[k] + other.vector[k];
         }
+        unsafe { edge.add_friction(None, &other.vector, &mut outflow.vector) };
         outflow.scalar = outflow.scalar + half_flux;
         add_scaled(&mut outflow.vector, half_flux, &sum);
         other.scalar
@@ -99,16 +100,23 @@ pub(crate) fn lowest_density<V: Vector, L, const D: usize>(frame: &Frame<V>, row
     density.if_below(floor, V::splat(0.5) * density, floor)
 }
 
-struct OldOutflow<V> {
+/// Σ_j F_ij of the old state. The flux of the paper's schemes would not do: it differs at any Δt, and so costs an order.
+struct OldOutflow<V, const D: usize> {
     state: *const f64,
+    own: Record<V, D>,
     mass: V,
 }
 
-impl<V: Vector, L: Layout, const D: usize> EdgeVisitor<V, L, D> for OldOutflow<V> {
+impl<V: Vector, L: Layout, const D: usize> EdgeVisitor<V, L, D> for OldOutflow<V, D> {
+    /// A Padé approximant of the logarithmic mean, which needs no pass for roots and errs by (ln a/b)⁶ / 2800.
     #[inline(always)]
     unsafe fn visit(&mut self, edge: &Edge<V, L, D>) {
         let other = unsafe { L::fetch::<V, D>(self.state, edge.offsets) };
-        self.mass = dot(&edge.reverse, &other.vector).mul_add(other.scalar, self.mass);
+        let (sum, difference) = (self.own.scalar + other.scalar, self.own.scalar - other.scalar);
+        let (square, spread) = (sum * sum, difference * difference);
+        let above = V::splat(0.6).mul_sub_from(spread, square);
+        let below = V::splat(8.0 / 15.0).mul_sub_from(spread, square + square);
+        self.mass = (above / below).mul_add(sum * edge.volume_flux(&self.own.vector, &other.vector), self.mass);
     }
 }
 

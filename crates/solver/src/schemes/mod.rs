@@ -30,7 +30,7 @@ pub(crate) trait Equations: Sync + Sized {
         thermal: [V; D],
     ) -> (Record<V, D>, Record<V, D>);
 
-    /// Adds what the edge carries out of the node, and gives the neighbour's s − ρ₀, which sets its pressure.
+    /// Adds what the edge carries out of the node, friction included, and gives the neighbour's s − ρ₀, which sets its pressure.
     unsafe fn transport<V: Vector, L: Layout, const D: usize>(
         frame: &Frame<V>,
         edge: &Edge<V, L, D>,

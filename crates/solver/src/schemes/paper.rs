@@ -40,18 +40,20 @@ impl<const NONLINEAR: bool, const IMPLICIT_SOUND: bool> Equations for Theta<NONL
     ) -> V {
         if !NONLINEAR {
             outflow.scalar = dot(&edge.reverse, &other.vector).mul_add(frame.density, outflow.scalar);
+            unsafe { edge.add_friction(None, &other.vector, &mut outflow.vector) };
             return other.scalar;
         }
         let old = unsafe { L::fetch::<V, D>(frame.state, edge.offsets) };
-        let old_flux = dot(&edge.reverse, &old.vector);
-        add_scaled(&mut outflow.vector, old_flux * old.scalar, &other.vector);
         if IMPLICIT_SOUND {
             outflow.scalar = dot(&edge.reverse, &other.vector).mul_add(old.scalar, outflow.scalar);
-            other.scalar
-        } else {
-            outflow.scalar = old_flux.mul_add(frame.density + other.scalar, outflow.scalar);
-            old.scalar - frame.density
         }
+        let old_flux = dot(&edge.reverse, &old.vector);
+        unsafe { edge.add_friction(Some((old_flux, old.scalar)), &other.vector, &mut outflow.vector) };
+        if IMPLICIT_SOUND {
+            return other.scalar;
+        }
+        outflow.scalar = old_flux.mul_add(frame.density + other.scalar, outflow.scalar);
+        old.scalar - frame.density
     }
 
     #[inline(always)]

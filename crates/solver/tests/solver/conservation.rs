@@ -95,8 +95,7 @@ fn without_friction_the_energy_drifts_as_the_square_of_the_step() {
             run(&mut solver, steps, 0);
             energy(&mut solver) - before
         };
-        for s in [10,20,40,80,160,320] {println!("{element:?} {:e}",drift(s));}
-let order = (drift(40) / drift(80)).log2();
+        let order = (drift(40) / drift(80)).log2();
         assert!((order - 2.0).abs() < 0.1, "{element:?}: order {order}");
     }
 }
