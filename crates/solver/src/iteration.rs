@@ -3,7 +3,8 @@
 //! Every decision rests on sums over the whole mesh and on nothing from earlier steps. So processes stay in step, and
 //! a checkpoint needs to hold only the state.
 
-use crate::kernels::{Context, limiter};
+use crate::kernels::step::Widen;
+use crate::kernels::{Context, SummingPass, limiter};
 use crate::problem::Problem;
 use crate::simd::{LANES, Lanes};
 use crate::space::Crew;
@@ -12,6 +13,9 @@ use crate::{Cause, Scheme};
 
 /// Between two looks at the residual, each of which costs a sum over all processes.
 const MOST_SWEEPS: usize = 16;
+/// Single precision takes the residual down to a few times its round-off, unless a sweep keeps more of its energy than this.
+const ROUGH_GOAL: f64 = 3e-7;
+const ROUGH_STALL: f64 = 0.9;
 /// A residual with this much more energy than the state has diverged.
 const DIVERGED: f64 = 1e20;
 
@@ -60,8 +64,11 @@ pub(crate) fn solve(
     let [energy, _] = (problem.passes.begin)(context, crew);
     crew.passes += 1;
     let (viscous, acoustic) = stiffness(&problem.space.bounds, &context.constants);
+    // The flux update multiplies the residual by at most this on its way into the new state.
+    let carried = ((problem.space.bounds.friction_spread * viscous + acoustic) / problem.settings.theta).min(1.0);
     // Round-off in the residual grows with the stiffness, and no iteration gets below it.
-    let tolerance = problem.settings.tolerance.max(8.0 * f64::EPSILON * (1.0 + viscous + acoustic).powi(2).min(1e6));
+    let round_off = (1.0 + viscous + acoustic).powi(2).min(1e6);
+    let tolerance = (problem.settings.tolerance / carried.max(0.25)).max(8.0 * f64::EPSILON * round_off);
     let mut solve = Solve {
         problem,
         context,
@@ -74,10 +81,15 @@ pub(crate) fn solve(
     if problem.consistent_mass.is_some() {
         return solve.directly(scratch);
     }
-    let mut verdict = Verdict::default();
+    let (mut verdict, mut rates) = (Verdict::default(), None);
+    if context.fields.rough.is_some() {
+        let goal = tolerance.max(ROUGH_GOAL * round_off);
+        rates = Some(solve.sweep(problem.passes.rough_sweep, None, goal * goal, ROUGH_STALL));
+        context.pass::<Widen>(solve.crew, &[&context.fields.iterate]);
+    }
     loop {
         if !problem.method.is_stiff() && context.constants.tau > 0.0 {
-            solve.sweep();
+            solve.sweep(problem.passes.sweep, rates.take(), solve.squared_tolerance, f64::INFINITY);
         }
         let (converged, too_low) = solve.finish(&mut verdict);
         if !too_low.is_empty() {
@@ -112,19 +124,26 @@ struct Solve<'a> {
 }
 
 impl Solve<'_> {
-    /// Sweeps until the rate of convergence says that a finish will meet the tolerance.
-    fn sweep(&mut self) {
-        let (mut planned, mut earlier, mut last) = (2, [0.0; LANES], [0.0; LANES]);
-        while planned > 0 {
+    /// Sweeps until the next residual's share of the energy should be below `goal`, or its rate of decay is above
+    /// `stall`. Knowing each member's rate beforehand spares a sweep; it returns them.
+    fn sweep(&mut self, pass: SummingPass, mut known_rates: Option<Lanes>, goal: f64, stall: f64) -> Lanes {
+        let (mut planned, mut earlier, mut last) =
+            (if known_rates.is_some() { 1 } else { 2 }, [0.0; LANES], [0.0; LANES]);
+        loop {
             for _ in 0..planned {
-                earlier = std::mem::replace(&mut last, (self.problem.passes.sweep)(self.context, self.crew)[0]);
+                earlier = std::mem::replace(&mut last, pass(self.context, self.crew)[0]);
             }
             self.iterations += planned;
             self.crew.passes += planned as u64;
             let [earlier, last, energy] = self.problem.space.sum_by_member([earlier, last, self.energy]);
-            let needed = |m: usize| sweeps_needed(earlier[m], last[m], energy[m], self.squared_tolerance);
+            let rates = known_rates.take().unwrap_or(std::array::from_fn(|member| last[member] / earlier[member]));
+            let needed =
+                |m: usize| if rates[m] > stall { 0 } else { sweeps_needed(last[m], rates[m], energy[m], goal) };
             planned = self.pending.iter().map(needed).max().unwrap_or(0);
             planned = planned.min(self.problem.settings.max_iterations.saturating_sub(self.iterations));
+            if planned == 0 {
+                return rates;
+            }
         }
     }
 
@@ -174,9 +193,9 @@ impl Solve<'_> {
     }
 }
 
-/// From the energies of the residuals that the last two sweeps met. It errs low, because another look follows.
-fn sweeps_needed(earlier: f64, last: f64, energy: f64, squared_tolerance: f64) -> usize {
-    let (rate, target) = (last / earlier, squared_tolerance * energy);
+/// From the energy of the residuals that the last sweep met. It errs low, because another look follows.
+fn sweeps_needed(last: f64, rate: f64, energy: f64, goal: f64) -> usize {
+    let target = goal * energy;
     if last <= target || last * rate <= target || !last.is_finite() || last > DIVERGED * energy || !energy.is_finite() {
         0
     } else if rate >= 1.0 {

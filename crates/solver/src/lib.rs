@@ -16,6 +16,7 @@ mod simd;
 mod solver;
 mod space;
 mod stiff;
+mod units;
 mod walls;
 mod worker;
 

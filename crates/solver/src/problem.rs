@@ -1,13 +1,15 @@
 //! All that the batches of a run share, built once.
 
-use crate::kernels::{Constants, Context, Fields};
+use crate::kernels::{Constants, Context, Fields, RoughFields};
 use crate::noise::{Noise, Piece, Source};
 use crate::schemes::Passes;
 use crate::simd::Processor;
 use crate::space::Space;
+use crate::space::buffer::Buffer;
 use crate::space::couplings::{Couplings, pairs};
-use crate::space::layout::{Buffer, Packing};
+use crate::space::layout::Packing;
 use crate::stiff::Method;
+use crate::units::Units;
 use crate::walls::{free_directions, identity, trace};
 use crate::{Constraint, Error, Matrix, Operators, Scheme, Settings, Stream, Summary};
 
@@ -19,8 +21,14 @@ const MOST_NODES: usize = 100_000_000;
 pub(crate) const FLOOR: f64 = 0.1;
 /// Without molecules it leaves this share of ρ₀: a near vacuum, whose velocity still has ten digits.
 const NOISELESS_FLOOR: f64 = 1e-6;
+/// One over the molecules on the largest node.
+const FAINTEST_NOISE: f64 = 1e-16;
 
+/// Its numbers are in the solver's units.
 pub(crate) struct Problem {
+    pub units: Units,
+    /// Whether the first sweeps of a step are in single precision.
+    starts_rough: bool,
     pub settings: Settings,
     pub space: Space,
     pub noise: Noise,
@@ -36,7 +44,7 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub fn new(
-        operators: Operators,
+        mut operators: Operators,
         constraints: &[Constraint],
         settings: &Settings,
         packing: Packing,
@@ -45,9 +53,11 @@ impl Problem {
         let processor = Processor::new(settings.instructions)?;
         let mut constraints = constraints.to_vec();
         constraints.sort_by_key(|constraint| constraint.node);
+        let (units, settings) = (Units::new(&operators, settings), &mut settings.clone());
+        units.convert(&mut operators, &mut constraints, settings);
 
         let mut couplings = Couplings::new(&operators, settings);
-        let space = Space::new(&operators, &mut couplings, &constraints, packing, processor);
+        let mut space = Space::new(&operators, &mut couplings, &constraints, packing, processor);
         let method = Method::choose(&space, &mut couplings, operators.mass.as_ref(), &constraints, settings)?;
         drop(couplings);
         // The matrices go as soon as they have been packed, which lowers the peak of memory.
@@ -62,25 +72,51 @@ impl Problem {
         sources.extend(bulk.map(|bulk| source(Stream::Bulk, settings.bulk_viscosity, bulk.factor)));
         sources.retain(|source| source.strength > 0.0);
         let noise = Noise::new(&space, settings.seed, &sources)?;
+        drop(sources);
+        // Thermal motion everywhere keeps single precision from underflow, which is slow on some processors.
+        let starts_rough = !method.is_stiff() && settings.theta > 0.0 && settings.molecule_mass() > FAINTEST_NOISE;
+        if starts_rough {
+            space.stencil.rough = space.stencil.numbers.narrow();
+        }
 
         let mut volume_sums =
             [0, 1, 2].map(|power| compensated_sum(space.volumes.iter().map(|volume| volume.powi(power))));
         space.sum(&mut volume_sums);
         let summary = summarise(&space, &constraints, settings, &method, volume_sums[0]);
         let (settings, passes) = (settings.clone(), Passes::new(settings.scheme));
-        Ok(Self { settings, space, noise, passes, method, constraints, consistent_mass: mass, volume_sums, summary })
+        Ok(Self {
+            units,
+            starts_rough,
+            settings,
+            space,
+            noise,
+            passes,
+            method,
+            constraints,
+            consistent_mass: mass,
+            volume_sums,
+            summary,
+        })
     }
 
     pub fn fields(&self) -> Fields {
         let field_if = |needed: bool| if needed { self.space.field(0.0) } else { Buffer::default() };
         let (is_conservative, is_stiff) = (self.settings.scheme == Scheme::Conservative, self.method.is_stiff());
+        let edges = if is_conservative { self.space.edge_field() } else { Buffer::default() };
+        let rough = || field_if(true).narrow();
         Fields {
+            rough: self.starts_rough.then(|| RoughFields {
+                state: rough(),
+                force: rough(),
+                iterate: rough(),
+                edges: edges.narrow(),
+            }),
             normals: self.noise.buffer(),
             force: field_if(true),
             iterate: field_if(true),
             next: self.space.field(self.settings.density),
             nodal: field_if(is_conservative),
-            edges: if is_conservative { self.space.edge_field() } else { Buffer::default() },
+            edges,
             residual: field_if(is_stiff),
             corrections: [field_if(is_stiff), field_if(is_stiff)],
         }

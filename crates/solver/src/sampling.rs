@@ -16,7 +16,7 @@ pub(crate) fn sample(
     step: u64,
     samples: &mut Vec<Sample>,
 ) {
-    let (space, settings) = (&problem.space, &problem.settings);
+    let (space, settings, units) = (&problem.space, &problem.settings, problem.units);
     let moments = context.pass::<Measure>(crew, &[]);
     let sums = space.sum_by_member(moments.sums);
     let mut deficits = space.packing.by_member(moments.lowest_density, f64::min).map(|lowest| -lowest);
@@ -49,10 +49,10 @@ pub(crate) fn sample(
         samples.push(Sample {
             replica: batch.first_replica + member as u32,
             step,
-            mass,
-            momentum,
-            kinetic_energy: 0.5 * doubled_energy,
-            rho_min: -deficits[member],
+            mass: units.mass() * mass,
+            momentum: momentum.map(|momentum| units.mass() * units.speed * momentum),
+            kinetic_energy: units.mass() * units.speed * units.speed * 0.5 * doubled_energy,
+            rho_min: units.density * -deficits[member],
             ratios: (settings.thermal_energy > 0.0).then_some(ratios),
         });
     }

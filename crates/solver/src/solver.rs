@@ -34,7 +34,7 @@ impl Solver {
         let batch = |first_replica: u32| {
             let members: Members =
                 (0..packing.replicas_per_batch().min((replicas.own.end - first_replica) as usize)).collect();
-            Batch { first_replica, members, alive: members, state: problem.space.field(settings.density) }
+            Batch { first_replica, members, alive: members, state: problem.space.field(problem.settings.density) }
         };
         let batches: Vec<Batch> = replicas.own.clone().step_by(packing.replicas_per_batch()).map(batch).collect();
         // Processes that share a mesh must send their messages in one order.
@@ -88,10 +88,10 @@ impl Solver {
     /// For a replica that has failed, its last good state.
     pub fn state(&self, replica: u32, density: &mut [f64], velocity: &mut [f64]) {
         let (space, (batch, member)) = (&self.problem.space, self.find(replica));
-        let (d, values) = (space.dimension, self.batches[batch].state.values());
+        let (d, values, units) = (space.dimension, self.batches[batch].state.values(), self.problem.units);
         for node in 0..space.volumes.len() {
-            density[node] = values[space.place(node, 0, member)];
-            (0..d).for_each(|k| velocity[d * node + k] = values[space.place(node, k + 1, member)]);
+            density[node] = units.density * values[space.place(node, 0, member)];
+            (0..d).for_each(|k| velocity[d * node + k] = units.speed * values[space.place(node, k + 1, member)]);
         }
     }
 
@@ -147,8 +147,10 @@ impl Solver {
     }
 
     fn put(&mut self, replica: u32, at: impl Fn(usize) -> (f64, Point), impose_walls: bool) {
-        let (batch, member) = self.find(replica);
-        put(&self.problem, &mut self.batches[batch], member, at, impose_walls);
+        let ((batch, member), units) = (self.find(replica), self.problem.units);
+        let converted =
+            |(density, velocity): (f64, Point)| (density / units.density, velocity.map(|u| u / units.speed));
+        put(&self.problem, &mut self.batches[batch], member, |node| converted(at(node)), impose_walls);
     }
 }
 
@@ -173,7 +175,7 @@ pub fn memory_estimate(dimension: usize, nodes: u64, entries: u64, replicas: &Re
     let batches = replicas.own.len().div_ceil(members);
     let (field, (normals, edges)) =
         (8 * packing.stride(dimension), [(1, 2), (8, 8), (40, 20)][dimension.clamp(1, 3) - 1]);
-    let worker = 7 * field + members * (4 * normals + 8 * edges);
+    let worker = 7 * field + members * (4 * normals + 12 * edges);
     let per_node = 150.0 + batches as f64 * field as f64 + (threads.min(batches) * worker) as f64;
     // The matrices are gone before the fields come, and their packed copies stay.
     let (packed, fields) = (12.0 * entries as f64, per_node * nodes as f64);

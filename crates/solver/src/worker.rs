@@ -5,7 +5,7 @@ use crate::kernels::Fields;
 use crate::noise::Piece;
 use crate::problem::Problem;
 use crate::simd::LANES;
-use crate::space::layout::Buffer;
+use crate::space::buffer::Buffer;
 use crate::space::{Crew, Space};
 use crate::stiff::Scratch;
 use crate::{Cause, Counts, Failure, Sample, Scheme, sampling};

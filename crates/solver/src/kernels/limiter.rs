@@ -36,7 +36,7 @@ impl RowPass for Ration {
     }
 }
 
-struct Drain<'a, V, const D: usize> {
+struct Drain<'a, V: Vector, const D: usize> {
     frame: &'a Frame<'a, V>,
     own: Record<V, D>,
     half_outflow: V,
@@ -61,7 +61,7 @@ impl RowPass for Throttle {
     }
 }
 
-struct Valve<'a, V, const D: usize> {
+struct Valve<'a, V: Vector, const D: usize> {
     frame: &'a Frame<'a, V>,
     /// The share, and the iterate's velocity.
     own: Record<V, D>,

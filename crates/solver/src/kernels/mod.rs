@@ -16,7 +16,8 @@ use row::Frame;
 
 use crate::noise::Noise;
 use crate::simd::{Kernel, Lanes, Total, Vector};
-use crate::space::layout::{Buffer, Layout, NodeLanes, Packing, ReplicaLanes};
+use crate::space::buffer::Buffer;
+use crate::space::layout::{Layout, NodeLanes, Packing, ReplicaLanes};
 use crate::space::{Crew, Space};
 
 /// The numbers of a step, or of a piece of one.
@@ -47,9 +48,19 @@ pub(crate) struct Fields {
     /// For `conservative`: a scalar that neighbours read, and ρ̂_ij / 2.
     pub nodal: Buffer,
     pub edges: Buffer,
+    /// For the first sweeps, if they are in single precision.
+    pub rough: Option<RoughFields>,
     /// For stiff steps.
     pub residual: Buffer,
     pub corrections: [Buffer; 2],
+}
+
+/// Copies in single precision. The state's scalar is ρ − ρ₀, since ρ would lose the digits of a small fluctuation.
+pub(crate) struct RoughFields {
+    pub state: Buffer,
+    pub force: Buffer,
+    pub iterate: Buffer,
+    pub edges: Buffer,
 }
 
 pub(crate) struct Context<'a> {
@@ -65,6 +76,7 @@ pub(crate) type SummingPass = fn(&Context, &mut Crew) -> [Lanes; 2];
 
 pub(crate) trait Pass: Sync {
     type Total: Total;
+    const IS_ROUGH: bool = false;
 
     unsafe fn run<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, rows: Range<usize>) -> Self::Total;
 }
@@ -87,6 +99,19 @@ impl<P: RowPass> Pass for P {
     }
 }
 
+/// A pass on the fields in single precision.
+pub(crate) struct Rough<P>(PhantomData<P>);
+
+impl<P: Pass> Pass for Rough<P> {
+    type Total = P::Total;
+    const IS_ROUGH: bool = true;
+
+    #[inline(always)]
+    unsafe fn run<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, rows: Range<usize>) -> P::Total {
+        unsafe { P::run::<V, L, D>(frame, rows) }
+    }
+}
+
 struct Shaped<'a, P, L, const D: usize>(&'a Context<'a>, PhantomData<(P, L)>);
 
 impl<P: Pass, L: Layout, const D: usize> Kernel for Shaped<'_, P, L, D> {
@@ -94,11 +119,22 @@ impl<P: Pass, L: Layout, const D: usize> Kernel for Shaped<'_, P, L, D> {
 
     #[inline(always)]
     unsafe fn run<V: Vector>(&self, rows: Range<usize>) -> P::Total {
-        unsafe { P::run::<V, L, D>(&Frame::new(self.0), rows) }
+        unsafe {
+            if P::IS_ROUGH {
+                P::run::<V::Single, L, D>(&Frame::new(self.0), rows)
+            } else {
+                P::run::<V, L, D>(&Frame::new(self.0), rows)
+            }
+        }
     }
 }
 
 impl Context<'_> {
+    /// The field in which the iteration starts.
+    pub fn first_iterate(&self) -> &Buffer {
+        self.fields.rough.as_ref().map_or(&self.fields.iterate, |rough| &rough.iterate)
+    }
+
     /// Runs a pass over the mesh. Other processes get the border of the `written` fields.
     pub fn pass<P: Pass>(&self, crew: &mut Crew, written: &[&Buffer]) -> P::Total {
         let run = match self.space.packing {

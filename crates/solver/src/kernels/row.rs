@@ -2,32 +2,34 @@
 
 use std::marker::PhantomData;
 
-use super::Context;
 use super::chebyshev::Weights;
+use super::{Context, RoughFields};
 use crate::noise::Noise;
-use crate::simd::{LANES, Vector};
+use crate::simd::{LANES, Real, Vector};
+use crate::space::buffer::Buffer;
 use crate::space::couplings::{compact_viscous_count, compact_viscous_place};
-use crate::space::layout::Layout;
+use crate::space::layout::{Layout, Record};
 use crate::space::stencil::{NO_WALL, RowHeader, SCALARS, coefficients_per_entry};
 
 /// A context as pointers and vectors of a kernel's own, which no store can change behind the compiler's back.
 #[derive(Clone, Copy)]
-pub(crate) struct Frame<'a, V> {
+pub(crate) struct Frame<'a, V: Vector> {
     headers: *const RowHeader,
-    scalars: *const f64,
+    scalars: *const V::Real,
     offsets: *const u32,
-    coefficients: *const f64,
-    walls: *const f64,
+    coefficients: *const V::Real,
+    walls: *const V::Real,
     pub noise: &'a Noise,
     pub normals: *const f32,
-    pub state: *const f64,
-    pub force: *mut f64,
-    pub iterate: *mut f64,
-    pub next: *mut f64,
-    pub nodal: *mut f64,
-    pub edges: *mut f64,
-    pub residual: Option<*mut f64>,
-    pub corrections: [*mut f64; 2],
+    pub state: *const V::Real,
+    pub force: *mut V::Real,
+    pub iterate: *mut V::Real,
+    pub next: *mut V::Real,
+    pub nodal: *mut V::Real,
+    pub edges: *mut V::Real,
+    pub residual: Option<*mut V::Real>,
+    pub corrections: [*mut V::Real; 2],
+    pub rough: Option<RoughPointers>,
     pub dt: V,
     pub tau: V,
     pub noise_scale: V,
@@ -39,26 +41,49 @@ pub(crate) struct Frame<'a, V> {
     pub chebyshev: Weights,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct RoughPointers {
+    pub state: *mut f32,
+    pub force: *mut f32,
+    pub iterate: *mut f32,
+    pub edges: *mut f32,
+}
+
 impl<'a, V: Vector> Frame<'a, V> {
+    /// In single precision it serves sweeps only.
     #[inline(always)]
     pub fn new(&Context { space, noise, constants, state, fields }: &Context<'a>) -> Self {
         let (stencil, [gx, gy, gz], current) = (&space.stencil, constants.acceleration, constants.chebyshev.current);
+        let (numbers, state, force, iterate, edges) = match (V::Real::IS_SINGLE, &fields.rough) {
+            (false, _) => (&stencil.numbers, state, &fields.force, &fields.iterate, &fields.edges),
+            (true, Some(RoughFields { state, force, iterate, edges })) => {
+                (&stencil.rough, state, force, iterate, edges)
+            }
+            (true, None) => unreachable!("a rough pass needs rough fields"),
+        };
+        let start = |buffer: &Buffer| buffer.pointer().cast::<V::Real>();
         Self {
             headers: stencil.rows.as_ptr(),
-            scalars: stencil.scalars.pointer(),
+            scalars: start(&numbers.scalars),
             offsets: stencil.offsets.as_ptr(),
-            coefficients: stencil.coefficients.pointer(),
-            walls: stencil.walls.as_ptr(),
+            coefficients: start(&numbers.coefficients),
+            walls: start(&numbers.walls),
             noise,
             normals: fields.normals.pointer().cast(),
-            state: state.pointer(),
-            force: fields.force.pointer(),
-            iterate: fields.iterate.pointer(),
-            next: fields.next.pointer(),
-            nodal: fields.nodal.pointer(),
-            edges: fields.edges.pointer(),
-            residual: (!fields.residual.is_empty()).then_some(fields.residual.pointer()),
-            corrections: [fields.corrections[current].pointer(), fields.corrections[1 - current].pointer()],
+            state: start(state),
+            force: start(force),
+            iterate: start(iterate),
+            next: start(&fields.next),
+            nodal: start(&fields.nodal),
+            edges: start(edges),
+            residual: (!fields.residual.is_empty()).then_some(start(&fields.residual)),
+            corrections: [start(&fields.corrections[current]), start(&fields.corrections[1 - current])],
+            rough: fields.rough.as_ref().map(|rough| RoughPointers {
+                state: rough.state.pointer().cast(),
+                force: rough.force.pointer().cast(),
+                iterate: rough.iterate.pointer().cast(),
+                edges: rough.edges.pointer().cast(),
+            }),
             dt: V::splat(constants.dt),
             tau: V::splat(constants.tau),
             noise_scale: V::splat(constants.dt.sqrt().recip()),
@@ -68,6 +93,16 @@ impl<'a, V: Vector> Frame<'a, V> {
             floor_mass: V::splat(constants.floor_mass),
             floor_density: V::splat(constants.floor_density),
             chebyshev: constants.chebyshev,
+        }
+    }
+
+    /// A record of the field `state` with ρ for its scalar, and ρ − ρ₀.
+    #[inline(always)]
+    pub fn unpack<const D: usize>(&self, state: Record<V, D>) -> (Record<V, D>, V) {
+        if V::Real::IS_SINGLE {
+            (Record { scalar: self.density + state.scalar, ..state }, state.scalar)
+        } else {
+            (state, state.scalar - self.density)
         }
     }
 
@@ -90,7 +125,7 @@ impl<'a, V: Vector> Frame<'a, V> {
     }
 }
 
-pub(crate) struct Row<V, L, const D: usize> {
+pub(crate) struct Row<V: Vector, L, const D: usize> {
     pub index: usize,
     pub volume: V,
     pub inverse_volume: V,
@@ -98,13 +133,13 @@ pub(crate) struct Row<V, L, const D: usize> {
     pub friction: V,
     header: RowHeader,
     offsets: *const u32,
-    coefficients: *const f64,
-    wall: *const f64,
+    coefficients: *const V::Real,
+    wall: *const V::Real,
     layout: PhantomData<L>,
 }
 
 /// From the row's node i to a node j.
-pub(crate) struct Edge<V, L, const D: usize> {
+pub(crate) struct Edge<V: Vector, L, const D: usize> {
     /// Where j lies in a field.
     pub offsets: *const u32,
     /// Where the edge lies in a field of edges.
@@ -115,12 +150,12 @@ pub(crate) struct Edge<V, L, const D: usize> {
     pub reverse: [V; D],
     /// Known at compile time; then `reverse` is `forward`.
     pub compact: bool,
-    viscous: *const f64,
+    viscous: *const V::Real,
     layout: PhantomData<L>,
 }
 
 /// Stands in for a closure, which would lose the kernel's instructions.
-pub(crate) trait EdgeVisitor<V, L, const D: usize> {
+pub(crate) trait EdgeVisitor<V: Vector, L, const D: usize> {
     unsafe fn visit(&mut self, edge: &Edge<V, L, D>);
 }
 
@@ -220,12 +255,20 @@ impl<V: Vector, L: Layout, const D: usize> Edge<V, L, D> {
 }
 
 #[inline(always)]
-unsafe fn add_friction<V: Vector, L: Layout, const D: usize>(block: *const f64, compact: bool, shift: Option<(V, V)>, u: &[V; D], sum: &mut [V; D]) {
+unsafe fn add_friction<V: Vector, L: Layout, const D: usize>(
+    block: *const V::Real,
+    compact: bool,
+    shift: Option<(V, V)>,
+    u: &[V; D],
+    sum: &mut [V; D],
+) {
     for l in 0..D {
         for k in 0..D {
             if let Some(place) = if compact { compact_viscous_place(D, k, l) } else { Some(D * k + l) } {
                 let mut entry = unsafe { L::coefficient::<V>(block, place) };
-                if let Some((a, b)) = shift && k == l {
+                if let Some((a, b)) = shift
+                    && k == l
+                {
                     entry = a.mul_add(b, entry);
                 }
                 sum[k] = entry.mul_add(u[l], sum[k]);

@@ -20,10 +20,17 @@ impl<E: Equations> RowPass for Prepare<E> {
             for k in 0..D {
                 thermal[k] = frame.noise_scale * frame.noise.force::<V, L, D>(frame.normals, index, k);
             }
-            let (force, mut guess) = E::prepare(frame, &row, L::load(frame.state, index), thermal);
+            let state = L::load(frame.state, index);
+            let (force, mut guess) = E::prepare(frame, &row, state, thermal);
             guess.vector = row.impose(guess.vector);
             ReplicaLanes::store(frame.force, index, force);
-            L::store(frame.iterate, index, guess);
+            if let Some(rough) = frame.rough {
+                L::store(rough.state, index, Record { scalar: state.scalar - frame.density, ..state }.narrow());
+                ReplicaLanes::store(rough.force, index, force.narrow());
+                L::store(rough.iterate, index, guess.narrow());
+            } else {
+                L::store(frame.iterate, index, guess);
+            }
             for k in 0..D {
                 guess.vector[k] = guess.vector[k] * frame.density;
             }
@@ -48,6 +55,22 @@ impl<E: Equations> RowPass for Sweep<E> {
             add_scaled(&mut iterate.vector, balance.inverse_diagonal, &balance.residual.vector);
             L::store(frame.iterate, index, iterate);
             add_energy(frame, &row, &balance.residual, &mut sums[0]);
+        }
+    }
+}
+
+/// Hands the iterate over from single to double precision.
+pub(crate) struct Widen;
+
+impl RowPass for Widen {
+    #[inline(always)]
+    unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, index: usize, _: &mut [V; 2]) {
+        let Some(rough) = frame.rough else { return };
+        unsafe {
+            let mut iterate = Record::<V, D>::widen(L::load(rough.iterate, index));
+            // Sweeps never change a held component, so its rounding must go now.
+            iterate.vector = frame.row::<L, D>(index).impose(iterate.vector);
+            L::store(frame.iterate, index, iterate);
         }
     }
 }
@@ -88,7 +111,7 @@ fn add_energy<V: Vector, L, const D: usize>(frame: &Frame<V>, row: &Row<V, L, D>
 pub(crate) unsafe fn outflow<E: Equations, V: Vector, L: Layout, const D: usize>(
     frame: &Frame<V>,
     row: &Row<V, L, D>,
-    field: *const f64,
+    field: *const V::Real,
     own: &Record<V, D>,
 ) -> Record<V, D> {
     let total = Record { scalar: V::zero(), vector: unsafe { row.own_friction(&own.vector) } };
@@ -97,9 +120,9 @@ pub(crate) unsafe fn outflow<E: Equations, V: Vector, L: Layout, const D: usize>
     outflow.total
 }
 
-struct Outflow<'a, E, V, const D: usize> {
+struct Outflow<'a, E, V: Vector, const D: usize> {
     frame: &'a Frame<'a, V>,
-    field: *const f64,
+    field: *const V::Real,
     own: &'a Record<V, D>,
     /// One sum for all terms, since AVX2 has no registers for more.
     total: Record<V, D>,

@@ -47,10 +47,17 @@ impl Key {
 #[inline(always)]
 pub(crate) fn fill(key: &Key, step: u64, blocks: &[u32; SIDE], replicas: &[u32; SIDE], normals: &mut Tile<f32>) {
     let words = words(key, step, blocks, replicas);
+    // Two short loops overlap in the processor better than one long one.
+    let mut radii = [[0.0; SIDE]; SIDE / 2];
+    for pair in 0..SIDE / 2 {
+        for lane in 0..SIDE {
+            radii[pair][lane] = squared_radius(words[2 * pair][lane]);
+        }
+    }
     for pair in 0..SIDE / 2 {
         for lane in 0..SIDE {
             (normals[2 * pair][lane], normals[2 * pair + 1][lane]) =
-                box_muller(words[2 * pair][lane], words[2 * pair + 1][lane]);
+                turn(radii[pair][lane].sqrt(), words[2 * pair + 1][lane]);
         }
     }
 }
@@ -99,11 +106,16 @@ fn mix(x: &mut [u32; SIDE], sum: usize, term: usize, turned: usize, bits: u32) {
     x[turned] = (x[turned] ^ x[sum]).rotate_left(bits);
 }
 
-/// Dimensionless and good to single precision. The radius reaches 6.66, beyond which lie 3 in 10¹¹ normals.
+const SCALE: f32 = 1.0 / (1u32 << 31) as f32;
+
+/// The radius reaches 6.66, beyond which lie 3 in 10¹¹ normals.
 #[inline(always)]
-fn box_muller(radial: u32, angular: u32) -> (f32, f32) {
-    const SCALE: f32 = 1.0 / (1u32 << 31) as f32;
-    let radius = (-2.0 * logarithm(((radial >> 1) as i32 as f32 + 0.5) * SCALE)).sqrt();
+fn squared_radius(radial: u32) -> f32 {
+    -2.0 * logarithm(((radial >> 1) as i32 as f32 + 0.5) * SCALE)
+}
+
+#[inline(always)]
+fn turn(radius: f32, angular: u32) -> (f32, f32) {
     // An angle within 45° of the first axis; the two highest bits then choose among the four half-axes.
     let x = (angular << 2) as i32 as f32 * (SCALE * std::f32::consts::FRAC_PI_4);
     let q = x * x;
@@ -162,11 +174,11 @@ mod tests {
             let (radial, angular) = (source.next_u32() >> shift >> 1, source.next_u32());
             let radius = (-2.0 * ((f64::from(radial >> 1) + 0.5) / 2f64.powi(31)).ln()).sqrt();
             let angle = f64::from((angular << 2) as i32) / 2f64.powi(31) * std::f64::consts::FRAC_PI_4;
-            let (a, b) = box_muller(radial, angular);
+            let (a, b) = turn(squared_radius(radial).sqrt(), angular);
             let (along, across) = if angular & 1 << 30 == 0 { (a, b) } else { (b, a) };
             assert!((f64::from(along.abs()) - radius * angle.cos()).abs() < 5e-7 * radius);
             assert!((f64::from(across) - radius * angle.sin()).abs() < 5e-7 * radius);
         }
-        assert_eq!(box_muller(u32::MAX, 0), (0.0, 0.0));
+        assert_eq!(squared_radius(u32::MAX), 0.0);
     }
 }

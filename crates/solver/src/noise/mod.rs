@@ -10,7 +10,8 @@ pub use generator::{Stream, normals};
 
 use crate::operators::entries;
 use crate::simd::{Kernel, Processor, Vector};
-use crate::space::layout::{Buffer, Layout, Packing};
+use crate::space::buffer::Buffer;
+use crate::space::layout::{Layout, Packing};
 use crate::space::{Space, real_slots};
 use crate::{Error, Matrix};
 
@@ -120,13 +121,13 @@ impl Noise {
     /// Component `k` of √(2 k_BT) Σ √μ L ξ / V.
     ///
     /// # Safety
-    /// The layout and dimension must be the space's, the row one of its rows, and `normals` from [`Self::buffer`].
+    /// The vector must be in double precision, the layout and dimension the space's, the row one of its rows, and `normals` from [`Self::buffer`].
     #[inline(always)]
     pub unsafe fn force<V: Vector, L: Layout, const D: usize>(&self, normals: *const f32, row: usize, k: usize) -> V {
         unsafe {
             let (mut entry, end) =
                 (*self.starts.get_unchecked(row * D + k), *self.starts.get_unchecked(row * D + k + 1));
-            let (values, offsets) = (self.values.pointer(), self.offsets.as_ptr());
+            let (values, offsets) = (self.values.pointer().cast(), self.offsets.as_ptr());
             let mut sums = [V::zero(); 2];
             while entry < end {
                 for sum in &mut sums {

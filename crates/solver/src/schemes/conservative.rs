@@ -1,7 +1,7 @@
 //! The implicit midpoint rule on antisymmetric edge fluxes, with the edges' densities frozen at a predicted midpoint.
 
 use super::{Balance, Equations};
-use crate::kernels::row::{Edge, EdgeVisitor, Frame, Row, add_scaled, dot};
+use crate::kernels::row::{Edge, EdgeVisitor, Frame, RoughPointers, Row, add_scaled, dot};
 use crate::kernels::step::Prepare;
 use crate::kernels::{Context, RowPass};
 use crate::simd::{Lanes, Vector};
@@ -62,11 +62,11 @@ impl Equations for Conservative {
         iterate: &Record<V, D>,
         outflow: &Record<V, D>,
     ) -> Balance<V, D> {
-        let state = unsafe { L::load::<V, D>(frame.state, row.index) };
+        let (state, excess) = frame.unpack(unsafe { L::load::<V, D>(frame.state, row.index) });
         let force = unsafe { ReplicaLanes::load::<V, D>(frame.force, row.index) };
         let (mut residual, mut next) = (Record::zero(), state);
         let half_loss = frame.dt * row.inverse_volume * outflow.scalar;
-        residual.scalar = state.scalar - frame.density - iterate.scalar - half_loss;
+        residual.scalar = excess - iterate.scalar - half_loss;
         next.scalar = V::splat(2.0).mul_sub_from(half_loss, state.scalar);
 
         let lowest_density = lowest_density(frame, row, state.scalar);
@@ -87,7 +87,7 @@ impl Equations for Conservative {
 
     fn begin(context: &Context, crew: &mut Crew) -> [Lanes; 2] {
         context.space.exchange(crew, &[context.state], &mut || ());
-        let sums = context.pass::<Prepare<Self>>(crew, &[&context.fields.iterate, &context.fields.nodal]);
+        let sums = context.pass::<Prepare<Self>>(crew, &[context.first_iterate(), &context.fields.nodal]);
         context.pass::<WeighEdges>(crew, &[]);
         sums
     }
@@ -101,8 +101,8 @@ pub(crate) fn lowest_density<V: Vector, L, const D: usize>(frame: &Frame<V>, row
 }
 
 /// Σ_j F_ij of the old state. The flux of the paper's schemes would not do: it differs at any Δt, and so costs an order.
-struct OldOutflow<V, const D: usize> {
-    state: *const f64,
+struct OldOutflow<V: Vector, const D: usize> {
+    state: *const V::Real,
     own: Record<V, D>,
     mass: V,
 }
@@ -128,14 +128,20 @@ impl RowPass for WeighEdges {
     unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, index: usize, _: &mut [V; 2]) {
         unsafe {
             let root = L::load::<V, D>(frame.nodal, index).scalar;
-            frame.row::<L, D>(index).walk(&mut HalfMean { roots: frame.nodal, edges: frame.edges, root });
+            frame.row::<L, D>(index).walk(&mut HalfMean {
+                roots: frame.nodal,
+                edges: frame.edges,
+                rough: frame.rough,
+                root,
+            });
         }
     }
 }
 
-struct HalfMean<V> {
-    roots: *const f64,
-    edges: *mut f64,
+struct HalfMean<V: Vector> {
+    roots: *const V::Real,
+    edges: *mut V::Real,
+    rough: Option<RoughPointers>,
     root: V,
 }
 
@@ -150,5 +156,8 @@ impl<V: Vector, L: Layout, const D: usize> EdgeVisitor<V, L, D> for HalfMean<V> 
         let inner = V::splat(32.0 / 360.0).mul_add(squares, V::splat(12.0 / 360.0) * product);
         let half_mean = ends * product.mul_add(inner, V::splat(7.0 / 360.0) * ends);
         unsafe { half_mean.store(self.edges.add(edge.place)) };
+        if let Some(rough) = self.rough {
+            unsafe { half_mean.narrow().store(rough.edges.add(edge.place)) };
+        }
     }
 }

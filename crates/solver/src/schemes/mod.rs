@@ -6,13 +6,13 @@ pub(crate) mod paper;
 use crate::Scheme;
 use crate::kernels::row::{Edge, Frame, Row};
 use crate::kernels::step::{Finish, Prepare, Sweep};
-use crate::kernels::{Context, SummingPass};
+use crate::kernels::{Context, Rough, SummingPass};
 use crate::simd::{Lanes, Vector};
 use crate::space::Crew;
 use crate::space::layout::{Layout, Record};
 
 /// A node's equations, evaluated at the iterate and divided by its volume.
-pub(crate) struct Balance<V, const D: usize> {
+pub(crate) struct Balance<V: Vector, const D: usize> {
     /// Of density and momentum density, over the time θΔt.
     pub residual: Record<V, D>,
     /// Turns the residual of momentum into a correction of velocity.
@@ -48,12 +48,16 @@ pub(crate) trait Equations: Sync + Sized {
 
     /// All passes before the first sweep.
     fn begin(context: &Context, crew: &mut Crew) -> [Lanes; 2] {
-        context.pass::<Prepare<Self>>(crew, &[&context.fields.iterate, context.state])
+        match &context.fields.rough {
+            Some(rough) => context.pass::<Prepare<Self>>(crew, &[&rough.iterate, &rough.state, context.state]),
+            None => context.pass::<Prepare<Self>>(crew, &[&context.fields.iterate, context.state]),
+        }
     }
 }
 
 pub(crate) struct Passes {
     pub begin: SummingPass,
+    pub rough_sweep: SummingPass,
     pub sweep: SummingPass,
     pub finish: SummingPass,
 }
@@ -71,6 +75,7 @@ impl Passes {
     fn of<E: Equations>() -> Self {
         Self {
             begin: E::begin,
+            rough_sweep: |context, crew| context.pass::<Rough<Sweep<E>>>(crew, &[context.first_iterate()]),
             sweep: |context, crew| context.pass::<Sweep<E>>(crew, &[&context.fields.iterate]),
             finish: |context, crew| context.pass::<Finish<E>>(crew, &[]),
         }

@@ -43,7 +43,7 @@ impl<const NONLINEAR: bool, const IMPLICIT_SOUND: bool> Equations for Theta<NONL
             unsafe { edge.add_friction(None, &other.vector, &mut outflow.vector) };
             return other.scalar;
         }
-        let old = unsafe { L::fetch::<V, D>(frame.state, edge.offsets) };
+        let (old, old_excess) = frame.unpack(unsafe { L::fetch::<V, D>(frame.state, edge.offsets) });
         if IMPLICIT_SOUND {
             outflow.scalar = dot(&edge.reverse, &other.vector).mul_add(old.scalar, outflow.scalar);
         }
@@ -53,7 +53,7 @@ impl<const NONLINEAR: bool, const IMPLICIT_SOUND: bool> Equations for Theta<NONL
             return other.scalar;
         }
         outflow.scalar = old_flux.mul_add(frame.density + other.scalar, outflow.scalar);
-        old.scalar - frame.density
+        old_excess
     }
 
     #[inline(always)]
@@ -63,12 +63,12 @@ impl<const NONLINEAR: bool, const IMPLICIT_SOUND: bool> Equations for Theta<NONL
         iterate: &Record<V, D>,
         outflow: &Record<V, D>,
     ) -> Balance<V, D> {
-        let state = unsafe { L::load::<V, D>(frame.state, row.index) };
+        let (state, excess) = frame.unpack(unsafe { L::load::<V, D>(frame.state, row.index) });
         let force = unsafe { ReplicaLanes::load::<V, D>(frame.force, row.index) };
         let inertia = if NONLINEAR { state.scalar } else { frame.density };
         let (mut residual, mut next) = (Record::zero(), state);
         let loss = row.inverse_volume * outflow.scalar;
-        residual.scalar = frame.tau.mul_sub_from(loss, state.scalar - frame.density - iterate.scalar);
+        residual.scalar = frame.tau.mul_sub_from(loss, excess - iterate.scalar);
         next.scalar = frame.dt.mul_sub_from(loss, state.scalar);
         let mobility = frame.dt / inertia;
         for k in 0..D {

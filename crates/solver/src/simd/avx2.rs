@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
+use super::avx_single::AvxSingle;
 use super::{Kernel, LANES, Vector, arithmetic};
 
 #[target_feature(enable = "avx2,fma")]
@@ -30,6 +31,23 @@ arithmetic!(Avx2, |a, b|
 );
 
 impl Vector for Avx2 {
+    type Real = f64;
+    type Single = AvxSingle;
+
+    #[inline(always)]
+    fn narrow(self) -> AvxSingle {
+        AvxSingle(unsafe { _mm256_set_m128(_mm256_cvtpd_ps(self.0[1]), _mm256_cvtpd_ps(self.0[0])) })
+    }
+
+    #[inline(always)]
+    fn widen(single: AvxSingle) -> Self {
+        halves!(|h| _mm256_cvtps_pd(if h == 0 {
+            _mm256_castps256_ps128(single.0)
+        } else {
+            _mm256_extractf128_ps::<1>(single.0)
+        }))
+    }
+
     #[inline(always)]
     fn splat(value: f64) -> Self {
         Self([unsafe { _mm256_set1_pd(value) }; 2])
@@ -75,11 +93,6 @@ impl Vector for Avx2 {
         for h in 0..2 {
             unsafe { _mm256_storeu_pd(to.add(4 * h), self.0[h]) }
         }
-    }
-
-    #[inline(always)]
-    unsafe fn load_single(from: *const f32) -> Self {
-        halves!(|h| _mm256_cvtps_pd(_mm_loadu_ps(from.add(4 * h))))
     }
 
     #[inline(always)]

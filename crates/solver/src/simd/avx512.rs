@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
+use super::avx_single::AvxSingle;
 use super::{Kernel, LANES, Vector, arithmetic};
 
 #[target_feature(enable = "avx512f,avx512vl,avx2,fma")]
@@ -30,6 +31,19 @@ const EVEN: i32 = 0b10_00_10_00;
 const ODD: i32 = 0b11_01_11_01;
 
 impl Vector for Avx512 {
+    type Real = f64;
+    type Single = AvxSingle;
+
+    #[inline(always)]
+    fn narrow(self) -> AvxSingle {
+        AvxSingle(unsafe { _mm512_cvtpd_ps(self.0) })
+    }
+
+    #[inline(always)]
+    fn widen(single: AvxSingle) -> Self {
+        Self(unsafe { _mm512_cvtps_pd(single.0) })
+    }
+
     #[inline(always)]
     fn splat(value: f64) -> Self {
         Self(unsafe { _mm512_set1_pd(value) })
@@ -73,11 +87,6 @@ impl Vector for Avx512 {
     #[inline(always)]
     unsafe fn store(self, to: *mut f64) {
         unsafe { _mm512_storeu_pd(to, self.0) }
-    }
-
-    #[inline(always)]
-    unsafe fn load_single(from: *const f32) -> Self {
-        Self(unsafe { _mm512_cvtps_pd(_mm256_loadu_ps(from)) })
     }
 
     #[inline(always)]

@@ -7,6 +7,8 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod avx_single;
 mod portable;
 
 use std::fmt::{self, Display};
@@ -18,10 +20,37 @@ pub const LANES: usize = 8;
 
 pub(crate) type Lanes = [f64; LANES];
 
+/// The number in a lane.
+pub(crate) trait Real: Copy + Into<f64> {
+    const IS_SINGLE: bool = size_of::<Self>() == 4;
+
+    fn round(value: f64) -> Self;
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn round(value: f64) -> Self {
+        value
+    }
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn round(value: f64) -> Self {
+        value as f32
+    }
+}
+
 pub(crate) trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
+    type Real: Real;
+    /// The same lanes in single precision.
+    type Single: Vector<Real = f32>;
+
     fn splat(value: f64) -> Self;
+    fn narrow(self) -> Self::Single;
+    fn widen(single: Self::Single) -> Self;
     /// self · factor + addend
     fn mul_add(self, factor: Self, addend: Self) -> Self;
     /// minuend − self · factor
@@ -34,13 +63,12 @@ pub(crate) trait Vector:
 
     /// # Safety
     /// Here and below, the pointers must be valid for all the values that are read or written.
-    unsafe fn load(from: *const f64) -> Self;
-    unsafe fn store(self, to: *mut f64);
-    unsafe fn load_single(from: *const f32) -> Self;
+    unsafe fn load(from: *const Self::Real) -> Self;
+    unsafe fn store(self, to: *mut Self::Real);
     /// Component `k` of eight records of four numbers each.
-    unsafe fn load_records(records: [*const f64; LANES]) -> [Self; 4];
+    unsafe fn load_records(records: [*const Self::Real; LANES]) -> [Self; 4];
     /// The inverse, for records that follow each other.
-    unsafe fn store_records(components: [Self; 4], to: *mut f64);
+    unsafe fn store_records(components: [Self; 4], to: *mut Self::Real);
 
     #[inline(always)]
     fn zero() -> Self {
@@ -49,10 +77,10 @@ pub(crate) trait Vector:
 
     #[inline(always)]
     fn lanes(self) -> Lanes {
-        let mut lanes = [0.0; LANES];
+        let mut lanes = [Self::Real::round(0.0); LANES];
         // SAFETY: the array holds one vector.
         unsafe { self.store(lanes.as_mut_ptr()) };
-        lanes
+        lanes.map(Into::into)
     }
 }
 
@@ -71,7 +99,7 @@ macro_rules! arithmetic {
 }
 use arithmetic;
 
-/// Work on a range of rows, for any vector type.
+/// Work on a range of rows, for any vector type in double precision.
 pub(crate) trait Kernel: Sync {
     type Total: Total;
 
@@ -167,7 +195,7 @@ impl Processor {
                 Instructions::Avx512 => avx512::run(kernel, rows),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx2 => avx2::run(kernel, rows),
-                _ => kernel.run::<portable::Portable>(rows),
+                _ => kernel.run::<portable::Portable<f64>>(rows),
             }
         }
     }

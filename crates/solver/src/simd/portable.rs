@@ -1,9 +1,9 @@
 //! Plain arrays, which the compiler maps to the target's baseline vectors.
 
-use super::{LANES, Lanes, Vector, arithmetic};
+use super::{LANES, Real, Vector, arithmetic};
 
 #[derive(Clone, Copy)]
-pub(super) struct Portable(Lanes);
+pub(super) struct Portable<R>([R; LANES]);
 
 macro_rules! lanewise {
     (|$lane:ident| $value:expr) => {
@@ -14,84 +14,96 @@ macro_rules! lanewise {
     };
 }
 
-arithmetic!(Portable, |a, b|
-    Add add lanewise!(|l| a.0[l] + b.0[l]),
-    Sub sub lanewise!(|l| a.0[l] - b.0[l]),
-    Mul mul lanewise!(|l| a.0[l] * b.0[l]),
-    Div div lanewise!(|l| a.0[l] / b.0[l])
-);
+/// Where the baseline has no fused product, `mul_add` would be a slow library call.
+const FUSED: bool = cfg!(target_arch = "aarch64");
 
-/// Where the baseline has no fused product, `f64::mul_add` would be a slow library call.
-#[inline(always)]
-fn mul_add(a: f64, b: f64, c: f64) -> f64 {
-    if cfg!(target_arch = "aarch64") { a.mul_add(b, c) } else { a * b + c }
+macro_rules! portable {
+    ($real:ty) => {
+        arithmetic!(Portable<$real>, |a, b|
+            Add add lanewise!(|l| a.0[l] + b.0[l]),
+            Sub sub lanewise!(|l| a.0[l] - b.0[l]),
+            Mul mul lanewise!(|l| a.0[l] * b.0[l]),
+            Div div lanewise!(|l| a.0[l] / b.0[l])
+        );
+
+        impl Vector for Portable<$real> {
+            type Real = $real;
+            type Single = Portable<f32>;
+
+            #[inline(always)]
+            fn narrow(self) -> Portable<f32> {
+                lanewise!(|l| Real::round(self.0[l].into()))
+            }
+
+            #[inline(always)]
+            fn widen(single: Portable<f32>) -> Self {
+                lanewise!(|l| single.0[l].into())
+            }
+
+            #[inline(always)]
+            fn splat(value: f64) -> Self {
+                Self([Real::round(value); LANES])
+            }
+
+            #[inline(always)]
+            fn mul_add(self, factor: Self, addend: Self) -> Self {
+                if FUSED { lanewise!(|l| self.0[l].mul_add(factor.0[l], addend.0[l])) } else { self * factor + addend }
+            }
+
+            #[inline(always)]
+            fn mul_sub_from(self, factor: Self, minuend: Self) -> Self {
+                lanewise!(|l| -self.0[l]).mul_add(factor, minuend)
+            }
+
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                lanewise!(|l| self.0[l].sqrt())
+            }
+
+            #[inline(always)]
+            fn min(self, other: Self) -> Self {
+                self.if_below(other, self, other)
+            }
+
+            #[inline(always)]
+            fn max(self, other: Self) -> Self {
+                other.if_below(self, self, other)
+            }
+
+            #[inline(always)]
+            fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
+                lanewise!(|l| if self.0[l] < bound.0[l] { then.0[l] } else { otherwise.0[l] })
+            }
+
+            #[inline(always)]
+            unsafe fn load(from: *const $real) -> Self {
+                Self(unsafe { from.cast::<[$real; LANES]>().read() })
+            }
+
+            #[inline(always)]
+            unsafe fn store(self, to: *mut $real) {
+                unsafe { to.cast::<[$real; LANES]>().write(self.0) }
+            }
+
+            #[inline(always)]
+            unsafe fn load_records(records: [*const $real; LANES]) -> [Self; 4] {
+                let mut components = [Self::zero(); 4];
+                for k in 0..4 {
+                    components[k] = lanewise!(|l| unsafe { *records[l].add(k) });
+                }
+                components
+            }
+
+            #[inline(always)]
+            unsafe fn store_records(components: [Self; 4], to: *mut $real) {
+                for l in 0..LANES {
+                    let record = [components[0].0[l], components[1].0[l], components[2].0[l], components[3].0[l]];
+                    unsafe { to.add(4 * l).cast::<[$real; 4]>().write(record) };
+                }
+            }
+        }
+    };
 }
 
-impl Vector for Portable {
-    #[inline(always)]
-    fn splat(value: f64) -> Self {
-        Self([value; LANES])
-    }
-
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        lanewise!(|l| mul_add(self.0[l], factor.0[l], addend.0[l]))
-    }
-
-    #[inline(always)]
-    fn mul_sub_from(self, factor: Self, minuend: Self) -> Self {
-        lanewise!(|l| mul_add(-self.0[l], factor.0[l], minuend.0[l]))
-    }
-
-    #[inline(always)]
-    fn sqrt(self) -> Self {
-        lanewise!(|l| self.0[l].sqrt())
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        self.if_below(other, self, other)
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        other.if_below(self, self, other)
-    }
-
-    #[inline(always)]
-    fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
-        lanewise!(|l| if self.0[l] < bound.0[l] { then.0[l] } else { otherwise.0[l] })
-    }
-
-    #[inline(always)]
-    unsafe fn load(from: *const f64) -> Self {
-        Self(unsafe { from.cast::<Lanes>().read() })
-    }
-
-    #[inline(always)]
-    unsafe fn store(self, to: *mut f64) {
-        unsafe { to.cast::<Lanes>().write(self.0) }
-    }
-
-    #[inline(always)]
-    unsafe fn load_single(from: *const f32) -> Self {
-        lanewise!(|l| f64::from(unsafe { *from.add(l) }))
-    }
-
-    #[inline(always)]
-    unsafe fn load_records(records: [*const f64; LANES]) -> [Self; 4] {
-        let mut components = [Self::zero(); 4];
-        for k in 0..4 {
-            components[k] = lanewise!(|l| unsafe { *records[l].add(k) });
-        }
-        components
-    }
-
-    #[inline(always)]
-    unsafe fn store_records(components: [Self; 4], to: *mut f64) {
-        for l in 0..LANES {
-            let record = [components[0].0[l], components[1].0[l], components[2].0[l], components[3].0[l]];
-            unsafe { to.add(4 * l).cast::<[f64; 4]>().write(record) };
-        }
-    }
-}
+portable!(f64);
+portable!(f32);

@@ -3,8 +3,6 @@
 //! A *row* is what one vector operation covers: one node of eight replicas, or eight nodes of one replica. A *slot*
 //! is a node's place in the solver's order.
 
-use std::cell::UnsafeCell;
-
 use crate::simd::{LANES, Lanes, Vector};
 
 /// A density and a velocity, or anything else of that shape.
@@ -18,6 +16,24 @@ impl<V: Vector, const D: usize> Record<V, D> {
     #[inline(always)]
     pub fn zero() -> Self {
         Self { scalar: V::zero(), vector: [V::zero(); D] }
+    }
+
+    #[inline(always)]
+    pub fn narrow(self) -> Record<V::Single, D> {
+        let mut single = Record { scalar: self.scalar.narrow(), ..Record::zero() };
+        for k in 0..D {
+            single.vector[k] = self.vector[k].narrow();
+        }
+        single
+    }
+
+    #[inline(always)]
+    pub fn widen(single: Record<V::Single, D>) -> Self {
+        let mut record = Self { scalar: V::widen(single.scalar), ..Self::zero() };
+        for k in 0..D {
+            record.vector[k] = V::widen(single.vector[k]);
+        }
+        record
     }
 }
 
@@ -72,12 +88,12 @@ pub(crate) trait Layout: Sync {
     const WIDTH: usize = Self::PACKING.nodes_per_row();
 
     /// Number `index` of a list that holds one number per node of the row for each index.
-    unsafe fn coefficient<V: Vector>(list: *const f64, index: usize) -> V;
+    unsafe fn coefficient<V: Vector>(list: *const V::Real, index: usize) -> V;
     /// The records at one offset per node of the row.
-    unsafe fn fetch<V: Vector, const D: usize>(field: *const f64, offsets: *const u32) -> Record<V, D>;
+    unsafe fn fetch<V: Vector, const D: usize>(field: *const V::Real, offsets: *const u32) -> Record<V, D>;
     unsafe fn fetch_noise<V: Vector>(normals: *const f32, offsets: *const u32) -> V;
-    unsafe fn load<V: Vector, const D: usize>(field: *const f64, row: usize) -> Record<V, D>;
-    unsafe fn store<V: Vector, const D: usize>(field: *mut f64, row: usize, record: Record<V, D>);
+    unsafe fn load<V: Vector, const D: usize>(field: *const V::Real, row: usize) -> Record<V, D>;
+    unsafe fn store<V: Vector, const D: usize>(field: *mut V::Real, row: usize, record: Record<V, D>);
 }
 
 /// Replicas share every coefficient, and a neighbour's component is one whole vector.
@@ -85,7 +101,7 @@ pub(crate) struct ReplicaLanes;
 
 impl ReplicaLanes {
     #[inline(always)]
-    unsafe fn read<V: Vector, const D: usize>(from: *const f64) -> Record<V, D> {
+    unsafe fn read<V: Vector, const D: usize>(from: *const V::Real) -> Record<V, D> {
         let mut record = Record::zero();
         record.scalar = unsafe { V::load(from) };
         for k in 0..D {
@@ -99,27 +115,27 @@ impl Layout for ReplicaLanes {
     const PACKING: Packing = Packing::Replicas;
 
     #[inline(always)]
-    unsafe fn coefficient<V: Vector>(list: *const f64, index: usize) -> V {
-        V::splat(unsafe { *list.add(index) })
+    unsafe fn coefficient<V: Vector>(list: *const V::Real, index: usize) -> V {
+        V::splat(unsafe { *list.add(index) }.into())
     }
 
     #[inline(always)]
-    unsafe fn fetch<V: Vector, const D: usize>(field: *const f64, offsets: *const u32) -> Record<V, D> {
+    unsafe fn fetch<V: Vector, const D: usize>(field: *const V::Real, offsets: *const u32) -> Record<V, D> {
         unsafe { Self::read(field.add(*offsets as usize)) }
     }
 
     #[inline(always)]
     unsafe fn fetch_noise<V: Vector>(normals: *const f32, offsets: *const u32) -> V {
-        unsafe { V::load_single(normals.add(*offsets as usize * LANES)) }
+        unsafe { V::widen(Vector::load(normals.add(*offsets as usize * LANES))) }
     }
 
     #[inline(always)]
-    unsafe fn load<V: Vector, const D: usize>(field: *const f64, row: usize) -> Record<V, D> {
+    unsafe fn load<V: Vector, const D: usize>(field: *const V::Real, row: usize) -> Record<V, D> {
         unsafe { Self::read(field.add(row * (D + 1) * LANES)) }
     }
 
     #[inline(always)]
-    unsafe fn store<V: Vector, const D: usize>(field: *mut f64, row: usize, record: Record<V, D>) {
+    unsafe fn store<V: Vector, const D: usize>(field: *mut V::Real, row: usize, record: Record<V, D>) {
         unsafe {
             let to = field.add(row * (D + 1) * LANES);
             record.scalar.store(to);
@@ -135,7 +151,7 @@ pub(crate) struct NodeLanes;
 
 impl NodeLanes {
     #[inline(always)]
-    unsafe fn read<V: Vector, const D: usize>(records: [*const f64; LANES]) -> Record<V, D> {
+    unsafe fn read<V: Vector, const D: usize>(records: [*const V::Real; LANES]) -> Record<V, D> {
         let components = unsafe { V::load_records(records) };
         let mut record = Record::zero();
         record.scalar = components[0];
@@ -148,12 +164,12 @@ impl Layout for NodeLanes {
     const PACKING: Packing = Packing::Nodes;
 
     #[inline(always)]
-    unsafe fn coefficient<V: Vector>(list: *const f64, index: usize) -> V {
+    unsafe fn coefficient<V: Vector>(list: *const V::Real, index: usize) -> V {
         unsafe { V::load(list.add(index * LANES)) }
     }
 
     #[inline(always)]
-    unsafe fn fetch<V: Vector, const D: usize>(field: *const f64, offsets: *const u32) -> Record<V, D> {
+    unsafe fn fetch<V: Vector, const D: usize>(field: *const V::Real, offsets: *const u32) -> Record<V, D> {
         let mut records = [field; LANES];
         for lane in 0..LANES {
             records[lane] = unsafe { field.add(*offsets.add(lane) as usize) };
@@ -167,11 +183,11 @@ impl Layout for NodeLanes {
         for lane in 0..LANES {
             values[lane] = unsafe { *normals.add(*offsets.add(lane) as usize) };
         }
-        unsafe { V::load_single(values.as_ptr()) }
+        unsafe { V::widen(Vector::load(values.as_ptr())) }
     }
 
     #[inline(always)]
-    unsafe fn load<V: Vector, const D: usize>(field: *const f64, row: usize) -> Record<V, D> {
+    unsafe fn load<V: Vector, const D: usize>(field: *const V::Real, row: usize) -> Record<V, D> {
         let mut records = [field; LANES];
         for lane in 0..LANES {
             records[lane] = unsafe { field.add(4 * (row * LANES + lane)) };
@@ -180,59 +196,10 @@ impl Layout for NodeLanes {
     }
 
     #[inline(always)]
-    unsafe fn store<V: Vector, const D: usize>(field: *mut f64, row: usize, record: Record<V, D>) {
+    unsafe fn store<V: Vector, const D: usize>(field: *mut V::Real, row: usize, record: Record<V, D>) {
         let mut components = [V::zero(); 4];
         components[0] = record.scalar;
         components[1..=D].copy_from_slice(&record.vector);
         unsafe { V::store_records(components, field.add(4 * row * LANES)) }
-    }
-}
-
-#[repr(C, align(64))]
-struct CacheLine(UnsafeCell<Lanes>);
-
-/// Numbers on cache-line boundaries, which kernels on several threads write through a shared reference.
-#[derive(Default)]
-pub(crate) struct Buffer(Vec<CacheLine>);
-
-// SAFETY: shared access is through raw pointers only, and a pass gives each row to one thread.
-unsafe impl Sync for Buffer {}
-
-impl Buffer {
-    pub fn zeros(length: usize) -> Self {
-        Self((0..length.div_ceil(LANES)).map(|_| CacheLine(UnsafeCell::new([0.0; LANES]))).collect())
-    }
-
-    #[inline(always)]
-    pub fn pointer(&self) -> *mut f64 {
-        self.0.as_ptr().cast::<f64>().cast_mut()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// For use between passes: no kernel may be running on this buffer.
-    pub fn values(&self) -> &[f64] {
-        // SAFETY: passes return only when all their kernels have.
-        unsafe { std::slice::from_raw_parts(self.pointer(), self.0.len() * LANES) }
-    }
-
-    /// For use between passes, while no slice from `values` is held.
-    pub fn set(&self, place: usize, value: f64) {
-        // SAFETY: as for `values`.
-        unsafe { (*self.0[place / LANES].0.get())[place % LANES] = value };
-    }
-
-    /// Replaces each value by a function of its place and itself. The conditions are those of `set`.
-    pub fn update(&self, new: impl Fn(usize, f64) -> f64) {
-        // SAFETY: as for `values`.
-        let values = unsafe { std::slice::from_raw_parts_mut(self.pointer(), self.0.len() * LANES) };
-        values.iter_mut().enumerate().for_each(|(place, value)| *value = new(place, *value));
-    }
-
-    pub fn values_mut(&mut self) -> &mut [f64] {
-        // SAFETY: the borrow is exclusive.
-        unsafe { std::slice::from_raw_parts_mut(self.pointer(), self.0.len() * LANES) }
     }
 }

@@ -1,5 +1,6 @@
 //! All that depends on the mesh and not on the state, and the passes of a kernel over it.
 
+pub(crate) mod buffer;
 pub(crate) mod couplings;
 pub(crate) mod layout;
 pub(crate) mod ordering;
@@ -8,8 +9,9 @@ mod survey;
 
 use std::sync::Arc;
 
+use buffer::Buffer;
 use couplings::Couplings;
-use layout::{Buffer, Packing};
+use layout::Packing;
 use ordering::{Orderer, Tree, Work};
 use stencil::{Source, Stencil};
 pub(crate) use survey::Bounds;
@@ -126,7 +128,7 @@ impl Space {
     }
 
     pub fn crew(&self) -> Crew {
-        let room = |slots: &[u32]| Vec::with_capacity(2 * slots.len() * self.packing.stride(self.dimension));
+        let room = |slots: &[u32]| Vec::with_capacity(3 * slots.len() * self.packing.stride(self.dimension));
         let message = |to: &Neighbour| Message { rank: to.rank, send: room(&to.send), receive: room(&to.receive) };
         Crew { fork: false, messages: self.neighbours.iter().map(message).collect(), passes: 0 }
     }
@@ -142,23 +144,28 @@ impl Space {
     /// Brings the fields' ghosts up to date. Nothing else may be reading the ghosts or writing the border.
     pub fn exchange(&self, crew: &mut Crew, fields: &[&Buffer], meanwhile: &mut dyn FnMut()) {
         let Some(communicator) = self.communicator.as_ref().filter(|_| !fields.is_empty()) else { return meanwhile() };
-        let (stride, used) =
-            (self.packing.stride(self.dimension), (self.dimension + 1) * self.packing.replicas_per_batch());
+        let stride = |field: &Buffer| self.packing.stride(self.dimension) / if field.is_single { 2 } else { 1 };
         for (message, neighbour) in crew.messages.iter_mut().zip(&self.neighbours) {
             message.send.clear();
             for field in fields {
                 for &slot in &neighbour.send {
-                    message.send.extend_from_slice(&field.values()[slot as usize * stride..][..used]);
+                    message.send.extend_from_slice(&field.values()[slot as usize * stride(field)..][..stride(field)]);
                 }
             }
-            message.receive.resize(fields.len() * neighbour.receive.len() * used, 0.0);
+            message.receive.resize(fields.iter().map(|field| stride(field) * neighbour.receive.len()).sum(), 0.0);
         }
         communicator.exchange(&mut crew.messages, meanwhile);
         for (message, neighbour) in crew.messages.iter().zip(&self.neighbours) {
-            let targets = fields.iter().flat_map(|field| neighbour.receive.iter().map(move |&slot| (field, slot)));
-            for ((field, slot), record) in targets.zip(message.receive.chunks(used)) {
-                // SAFETY: every field has the ghosts' slots, and no kernel is running.
-                unsafe { field.pointer().add(slot as usize * stride).copy_from(record.as_ptr(), used) };
+            let mut received = &message.receive[..];
+            for field in fields {
+                for &slot in &neighbour.receive {
+                    let record;
+                    (record, received) = received.split_at(stride(field));
+                    // SAFETY: every field has the ghosts' slots, and no kernel is running.
+                    unsafe {
+                        field.pointer().add(slot as usize * record.len()).copy_from(record.as_ptr(), record.len())
+                    };
+                }
             }
         }
     }

@@ -1,7 +1,8 @@
 //! G and K, packed row by row in the order in which the kernels read them.
 
+use super::buffer::Buffer;
 use super::couplings::{Coupling, Couplings, compact_viscous, compact_viscous_count, pairs};
-use super::layout::{Buffer, Packing};
+use super::layout::Packing;
 use super::ordering::PADDING;
 use super::survey::Graph;
 use crate::Constraint;
@@ -26,11 +27,24 @@ pub(crate) struct RowHeader {
 
 pub(crate) struct Stencil {
     pub rows: Vec<RowHeader>,
-    pub scalars: Buffer,
     /// Where each entry's neighbour lies in a field.
     pub offsets: Vec<u32>,
+    pub numbers: Numbers,
+    /// The same in single precision, if that is in use.
+    pub rough: Numbers,
+}
+
+#[derive(Default)]
+pub(crate) struct Numbers {
+    pub scalars: Buffer,
     pub coefficients: Buffer,
-    pub walls: Vec<f64>,
+    pub walls: Buffer,
+}
+
+impl Numbers {
+    pub fn narrow(&self) -> Self {
+        Self { scalars: self.scalars.narrow(), coefficients: self.coefficients.narrow(), walls: self.walls.narrow() }
+    }
 }
 
 pub(crate) const fn coefficients_per_entry(dimension: usize, compact: bool) -> usize {
@@ -54,7 +68,7 @@ impl Stencil {
         let &Source { dimension, packing, nodes, slots, volumes, .. } = source;
         let (width, stride) = (packing.nodes_per_row(), packing.stride(dimension));
         let mut stencil = Self::sized(source);
-        let (scalars, coefficients) = (stencil.scalars.values_mut(), stencil.coefficients.values_mut());
+        let (scalars, coefficients) = (stencil.numbers.scalars.values_mut(), stencil.numbers.coefficients.values_mut());
         for (slot, &node) in nodes.iter().enumerate() {
             let (row, lane) = (slot / width, slot % width);
             let header = stencil.rows[row];
@@ -115,7 +129,9 @@ impl Stencil {
             first_coefficient += if compact { compact_viscous_count(dimension) } else { 0 };
         }
         let (scalars, coefficients) = (Buffer::zeros(nodes.len() * SCALARS), Buffer::zeros(first_coefficient * width));
-        Self { rows, scalars, offsets: vec![0; first_entry * width], coefficients, walls }
+        let mut numbers = Numbers { scalars, coefficients, walls: Buffer::zeros(walls.len()) };
+        numbers.walls.values_mut()[..walls.len()].copy_from_slice(&walls);
+        Self { rows, offsets: vec![0; first_entry * width], numbers, rough: Numbers::default() }
     }
 }
 

@@ -15,8 +15,8 @@ use faer::{Conj, MatMut, Par, Side};
 use crate::kernels::{Constants, Context};
 use crate::operators::entries;
 use crate::space::Space;
+use crate::space::buffer::Buffer;
 use crate::space::couplings::{Coupling, Couplings, pairs};
-use crate::space::layout::Buffer;
 use crate::walls::{Tensor, apply, find, identity};
 use crate::{Constraint, Matrix};
 

@@ -10,8 +10,8 @@ pub(crate) use factored::Scratch;
 
 use crate::kernels::chebyshev::{Accelerate, Compress, Weights};
 use crate::kernels::{Constants, Context, SummingPass};
+use crate::space::buffer::Buffer;
 use crate::space::couplings::Couplings;
-use crate::space::layout::Buffer;
 use crate::space::{Bounds, Crew, Space};
 use crate::{Constraint, Error, Matrix, Scheme, Settings};
 

@@ -48,7 +48,9 @@ fn largest_momentum(case: &Case, samples: &[Sample]) -> f64 {
 fn conservative_keeps_mass_momentum_and_the_floor_while_the_limiter_acts() {
     for element in Element::ALL {
         let case = Case::exactly_integrated(small(element, [true; 3]), Scheme::Conservative, 0.1).with_molecules(2.0);
-        let case = case.with(|s| (s.tolerance, s.viscosity, s.dt) = (1e-3, 2.0 * s.density, [10.0, 1.0, 0.5][element.dimension() - 1]));
+        let case = case.with(|s| {
+            (s.tolerance, s.viscosity, s.dt) = (1e-3, 2.0 * s.density, [10.0, 1.0, 0.5][element.dimension() - 1])
+        });
         let mass = case.settings.density * case.operators.volumes.iter().sum::<f64>();
         for replicas in [1, 8] {
             let mut solver = case.at_equilibrium(replicas);
@@ -57,7 +59,10 @@ fn conservative_keeps_mass_momentum_and_the_floor_while_the_limiter_acts() {
             assert!(samples.iter().all(|sample| (sample.mass / mass - 1.0).abs() < 1e-12), "{element:?}");
             assert!(largest_momentum(&case, &samples) < 1e-12, "{element:?}: {}", largest_momentum(&case, &samples));
             let largest_volume = case.operators.volumes.iter().copied().fold(0.0, f64::max);
-            assert!(samples[samples.len() / 2..].iter().all(|sample| sample.rho_min * largest_volume >= 0.1), "{element:?}");
+            assert!(
+                samples[samples.len() / 2..].iter().all(|sample| sample.rho_min * largest_volume >= 0.1),
+                "{element:?}"
+            );
         }
     }
 }
@@ -68,13 +73,18 @@ fn coupled_lets_momentum_wander_where_conservative_does_not() {
         let case = Case::new(periodic(Element::Tri, 200.0, 17), scheme, 0.5);
         largest_momentum(&case, &run(&mut case.at_equilibrium(1), 1000, 100))
     };
-    assert!(momentum(Scheme::Conservative) < 1e-12 && momentum(Scheme::Linear) < 1e-12 && momentum(Scheme::Coupled) > 1e-2);
+    assert!(
+        momentum(Scheme::Conservative) < 1e-12 && momentum(Scheme::Linear) < 1e-12 && momentum(Scheme::Coupled) > 1e-2
+    );
 }
 
 fn smooth_flow(case: &Case, side: f64, amplitude: f64) -> fluctfem_solver::Solver {
     case.starting_from(|position| {
         let [x, y, z] = position.map(|x| TAU * x / side);
-        (0.6 * (1.0 + amplitude * (x + y).sin()), [(x - z).cos() + y.sin(), (x + 1.0).sin(), y.cos()].map(|u| amplitude * u))
+        (
+            0.6 * (1.0 + amplitude * (x + y).sin()),
+            [(x - z).cos() + y.sin(), (x + 1.0).sin(), y.cos()].map(|u| amplitude * u),
+        )
     })
 }
 
@@ -89,7 +99,8 @@ fn without_friction_the_energy_drifts_as_the_square_of_the_step() {
             let energy = |solver: &mut fluctfem_solver::Solver| {
                 let (mut samples, density) = (Vec::new(), case.state(solver, 0).density);
                 solver.sample(&mut samples);
-                samples[0].kinetic_energy + density.iter().zip(&case.operators.volumes).map(|(rho, v)| 1.2 * v * rho * rho.ln()).sum::<f64>()
+                samples[0].kinetic_energy
+                    + density.iter().zip(&case.operators.volumes).map(|(rho, v)| 1.2 * v * rho * rho.ln()).sum::<f64>()
             };
             let before = energy(&mut solver);
             run(&mut solver, steps, 0);
@@ -106,7 +117,8 @@ fn conservative_becomes_linear_as_the_amplitude_vanishes() {
         let mesh = small(element, [true, false, false]);
         let gap = |amplitude: f64| {
             let [(case, linear), (_, conservative)] = [Scheme::Linear, Scheme::Conservative].map(|scheme| {
-                let case = Case::new(mesh, scheme, 0.1).with(|s| (s.thermal_energy, s.tolerance) = (amplitude * amplitude, 1e-12));
+                let case = Case::new(mesh, scheme, 0.1)
+                    .with(|s| (s.thermal_energy, s.tolerance) = (amplitude * amplitude, 1e-12));
                 let mut solver = smooth_flow(&case, mesh.size[0], amplitude);
                 run(&mut solver, 50, 0);
                 let state = case.state(&solver, 0);

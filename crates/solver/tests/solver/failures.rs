@@ -8,7 +8,9 @@ use crate::reference;
 
 #[test]
 fn a_failed_replica_keeps_its_last_good_state_and_the_others_go_on() {
-    let case = Case::new(periodic(Element::Line, 200.0, 40), Scheme::Coupled, 0.05).with_molecules(12.0).with(|s| s.viscosity = 0.5);
+    let case = Case::new(periodic(Element::Line, 200.0, 40), Scheme::Coupled, 0.05)
+        .with_molecules(12.0)
+        .with(|s| s.viscosity = 0.5);
     let (mut solver, mut samples) = (case.at_rest(8), Vec::new());
     let mut failures = Vec::new();
     while failures.is_empty() {
@@ -18,7 +20,10 @@ fn a_failed_replica_keeps_its_last_good_state_and_the_others_go_on() {
     let kept = case.state(&solver, failure.replica);
     let doomed = reference::step(&case, &kept, &reference::force(&case, failure.replica, failure.step));
     assert!(failure.cause == Cause::NegativeDensity && kept.density.iter().all(|&rho| rho > 0.0));
-    assert!(doomed.density[failure.node as usize] <= 0.0 && failure.position == case.operators.positions[failure.node as usize]);
+    assert!(
+        doomed.density[failure.node as usize] <= 0.0
+            && failure.position == case.operators.positions[failure.node as usize]
+    );
 
     samples.clear();
     solver.advance(5, 1, &mut samples);
@@ -37,11 +42,15 @@ fn an_unstable_run_fails_with_a_finite_state() {
 #[test]
 fn a_solve_that_does_not_converge_is_a_failure() {
     for scheme in [Scheme::Coupled, Scheme::Conservative] {
-        let case = Case::new(periodic(Element::Tri, 100.0, 8), scheme, 2.0).with(|s| (s.max_iterations, s.tolerance) = (1, 1e-13));
+        let case = Case::new(periodic(Element::Tri, 100.0, 8), scheme, 2.0)
+            .with(|s| (s.max_iterations, s.tolerance) = (1, 1e-13));
         let mut solver = case.at_equilibrium(4);
         let start = case.state(&solver, 2);
         let failures = solver.advance(3, 0, &mut Vec::new());
-        assert!(failures.len() == 4 && failures.iter().all(|failure| (failure.step, failure.cause) == (1, Cause::NotConverged)));
+        assert!(
+            failures.len() == 4
+                && failures.iter().all(|failure| (failure.step, failure.cause) == (1, Cause::NotConverged))
+        );
         assert_eq!(case.state(&solver, 2), start);
     }
 }
@@ -85,7 +94,11 @@ fn settings_and_shapes_that_cannot_work_are_refused() {
     let case = Case::new(periodic(Element::Tri, 100.0, 4), Scheme::Conservative, 0.1);
     let mut short = case.clone();
     short.operators.volumes.pop();
-    for (case, words) in [(case.clone().with(|s| s.theta = 1.0), "theta"), (case.with(|s| s.dt = f64::NAN), "time step"), (short, "node table")] {
+    for (case, words) in [
+        (case.clone().with(|s| s.theta = 1.0), "theta"),
+        (case.with(|s| s.dt = f64::NAN), "time step"),
+        (short, "node table"),
+    ] {
         let error = Solver::new(case.operators, &[], &case.settings, Replicas { own: 0..1, total: 1 }).err().unwrap();
         assert!(error.to_string().contains(words), "{error}");
     }

@@ -9,7 +9,12 @@ use crate::case::{Case, State, no_slip, on_threads, periodic, run, small};
 use crate::reference;
 
 pub fn with_walls(case: Case) -> Case {
-    case.walled(&[("xmin", WallKind::Slip), ("ymin", no_slip([0.05, 0.0, 0.02])), ("ymax", WallKind::Slip), ("zmax", WallKind::Slip)])
+    case.walled(&[
+        ("xmin", WallKind::Slip),
+        ("ymin", no_slip([0.05, 0.0, 0.02])),
+        ("ymax", WallKind::Slip),
+        ("zmax", WallKind::Slip),
+    ])
 }
 
 /// Every instruction set, with lanes across nodes and across replicas.
@@ -24,7 +29,12 @@ fn assert_follows_reference(case: &Case) {
             // The kernels' logarithmic mean is a quadrature.
             let allowed = if case.settings.scheme == Scheme::Conservative { 1e-9 } else { 1e-11 };
             let distance = case.distance(&case.state(&solver, replica), &expected);
-            assert!(distance < allowed, "{distance:e} in {}D, {replicas} replicas, {:?}", case.operators.dimension, case.settings);
+            assert!(
+                distance < allowed,
+                "{distance:e} in {}D, {replicas} replicas, {:?}",
+                case.operators.dimension,
+                case.settings
+            );
         }
     }
 }
@@ -34,7 +44,8 @@ fn every_scheme_follows_the_reference_on_every_element() {
     for element in Element::ALL {
         for scheme in Scheme::ALL {
             assert_follows_reference(&Case::new(small(element, [true; 3]), scheme, 0.05));
-            let driven = |s: &mut fluctfem_solver::Settings| (s.bulk_viscosity, s.acceleration) = (3.0, [0.01, -0.02, 0.03]);
+            let driven =
+                |s: &mut fluctfem_solver::Settings| (s.bulk_viscosity, s.acceleration) = (3.0, [0.01, -0.02, 0.03]);
             assert_follows_reference(&with_walls(Case::new(small(element, [false; 3]), scheme, 0.02)).with(driven));
         }
     }
@@ -62,7 +73,11 @@ proptest! {
 
 #[test]
 fn a_mesh_that_threads_share_follows_the_reference() {
-    assert_follows_reference(&Case::new(BoxMesh { distortion: 0.1, ..periodic(Element::Tri, 840.0, 70) }, Scheme::Coupled, 0.3));
+    assert_follows_reference(&Case::new(
+        BoxMesh { distortion: 0.1, ..periodic(Element::Tri, 840.0, 70) },
+        Scheme::Coupled,
+        0.3,
+    ));
 }
 
 #[test]
@@ -79,7 +94,12 @@ fn the_tolerance_bounds_the_error_of_a_step() {
 
 #[test]
 fn threads_and_interruptions_change_no_bit() {
-    let cases = [(Scheme::Conservative, 0.3, 1), (Scheme::Coupled, 0.3, 20), (Scheme::Decoupled, 0.3, 2), (Scheme::Linear, 40.0, 9)];
+    let cases = [
+        (Scheme::Conservative, 0.3, 1),
+        (Scheme::Coupled, 0.3, 20),
+        (Scheme::Decoupled, 0.3, 2),
+        (Scheme::Linear, 40.0, 9),
+    ];
     for (scheme, dt, replicas) in cases {
         let case = with_walls(Case::new(BoxMesh::cube(Element::Tri, 1200.0, 100), scheme, dt));
         let states = |solver: &Solver| (0..replicas).map(|replica| case.state(solver, replica)).collect::<Vec<State>>();
@@ -94,7 +114,9 @@ fn threads_and_interruptions_change_no_bit() {
 
         let (mut first, mut second) = (case.at_equilibrium(replicas), case.at_rest(replicas));
         let mut samples = run(&mut first, 2, 1);
-        (0..).zip(states(&first)).for_each(|(replica, state)| second.set_state(replica, &state.density, &state.velocity, false));
+        (0..)
+            .zip(states(&first))
+            .for_each(|(replica, state)| second.set_state(replica, &state.density, &state.velocity, false));
         second.set_step(first.step());
         samples.extend(run(&mut second, 4, 1));
         assert!(serial == (samples, states(&second)), "{scheme}");
@@ -120,13 +142,18 @@ fn samples_are_the_documented_sums() {
     for (scheme, replicas) in [(Scheme::Linear, 1), (Scheme::Conservative, 5)] {
         // Only x is free of the walls.
         let walls = [("ymin", WallKind::Slip), ("ymax", WallKind::Slip)];
-        let case = Case::new(small(Element::Tri, [true, false, false]), scheme, 0.2).walled(&walls).with(|s| s.acceleration[0] = 0.1);
+        let case = Case::new(small(Element::Tri, [true, false, false]), scheme, 0.2)
+            .walled(&walls)
+            .with(|s| s.acceleration[0] = 0.1);
         let mut solver = case.at_equilibrium(replicas);
         let sample = run(&mut solver, 10, 10)[0];
         let (State { density: rho, velocity: u }, n) = (case.state(&solver, 0), case.nodes() as f64);
-        let sum = |term: &dyn Fn(usize) -> f64| case.operators.volumes.iter().enumerate().map(|(i, v)| v * term(i)).sum::<f64>();
+        let sum = |term: &dyn Fn(usize) -> f64| {
+            case.operators.volumes.iter().enumerate().map(|(i, v)| v * term(i)).sum::<f64>()
+        };
         let (volume, mass) = (sum(&|_| 1.0), sum(&|i| rho[i]));
-        let (mean, drift, mass_drift) = (mass / volume, sum(&|i| u[2 * i]) / volume, sum(&|i| rho[i] * u[2 * i]) / mass);
+        let (mean, drift, mass_drift) =
+            (mass / volume, sum(&|i| u[2 * i]) / volume, sum(&|i| rho[i] * u[2 * i]) / mass);
         let inertia = |i: usize| if scheme == Scheme::Linear { 0.6 } else { rho[i] };
         let thermal = 1.2 * (2.0 * n - case.constraints.len() as f64 - 1.0);
         let expected = [
@@ -139,7 +166,14 @@ fn samples_are_the_documented_sums() {
             0.5 * sum(&|i| inertia(i) * (u[2 * i].powi(2) + u[2 * i + 1].powi(2))),
             rho.iter().copied().fold(f64::INFINITY, f64::min),
         ];
-        let found = sample.ratios.unwrap().into_iter().chain([sample.mass, sample.momentum[0], sample.kinetic_energy, sample.rho_min]);
-        found.zip(expected).for_each(|(found, expected)| assert!((found / expected - 1.0).abs() < 1e-11, "{found} {expected}"));
+        let found = sample.ratios.unwrap().into_iter().chain([
+            sample.mass,
+            sample.momentum[0],
+            sample.kinetic_energy,
+            sample.rho_min,
+        ]);
+        found
+            .zip(expected)
+            .for_each(|(found, expected)| assert!((found / expected - 1.0).abs() < 1e-11, "{found} {expected}"));
     }
 }

@@ -30,14 +30,18 @@ fn the_moments_are_gaussian() {
 #[test]
 fn both_tails_are_gaussian_to_five_sigma() {
     // ½ erfc(x / √2)
-    let tails = [(1.0, 0.158_655_254), (2.0, 0.022_750_132), (3.0, 1.349_898e-3), (4.0, 3.167_124e-5), (5.0, 2.866_516e-7)];
+    let tails =
+        [(1.0, 0.158_655_254), (2.0, 0.022_750_132), (3.0, 1.349_898e-3), (4.0, 3.167_124e-5), (5.0, 2.866_516e-7)];
     let (mut counts, steps) = ([[0.0; 2]; 5], 100);
     for x in (0..steps).flat_map(|step| normals(0, 0, Stream::Shear(0), step, COUNT)) {
         counts.iter_mut().take(x.abs() as usize).for_each(|count| count[usize::from(x > 0.0)] += 1.0);
     }
     for ((bound, chance), counts) in tails.into_iter().zip(counts) {
         let expected: f64 = chance * steps as f64 * COUNT as f64;
-        assert!(counts.iter().all(|count| (count - expected).abs() < 4.0 * expected.sqrt()), "beyond {bound}: {counts:?}");
+        assert!(
+            counts.iter().all(|count| (count - expected).abs() < 4.0 * expected.sqrt()),
+            "beyond {bound}: {counts:?}"
+        );
     }
 }
 
@@ -67,7 +71,8 @@ fn seeds_replicas_streams_and_steps_are_independent_and_not_shifted_copies() {
     ];
     let first = draws(COUNT);
     let mut blocks: std::collections::HashSet<Vec<u64>> = std::collections::HashSet::new();
-    let mut is_new = |draws: &[f64]| draws.chunks(16).all(|block| blocks.insert(block[..4].iter().map(|x| x.to_bits()).collect()));
+    let mut is_new =
+        |draws: &[f64]| draws.chunks(16).all(|block| blocks.insert(block[..4].iter().map(|x| x.to_bits()).collect()));
     assert!(is_new(&first));
     for key @ (seed, replica, stream, step) in keys {
         let other = normals(seed, replica, stream, step, COUNT);

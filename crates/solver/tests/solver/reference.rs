@@ -10,10 +10,16 @@ fn product(matrix: &Matrix, vector: &[f64]) -> Vec<f64> {
 
 /// The step's thermal force, from the normals that `draw` gives for a kind of stream and a number of columns.
 pub fn force_from(case: &Case, dt: f64, draw: impl Fn(fn(u32) -> Stream, usize) -> Vec<f64>) -> Vec<f64> {
-    let (shear, bulk, settings) = (&case.operators.shear.factor, &case.operators.bulk.as_ref().unwrap().factor, &case.settings);
+    let (shear, bulk, settings) =
+        (&case.operators.shear.factor, &case.operators.bulk.as_ref().unwrap().factor, &case.settings);
     let parts = (product(shear, &draw(Stream::Shear, shear.cols())), product(bulk, &draw(Stream::Bulk, bulk.cols())));
     let scale = (2.0 * settings.thermal_energy / dt).sqrt();
-    parts.0.iter().zip(parts.1).map(|(a, b)| scale * (settings.viscosity.sqrt() * a + settings.bulk_viscosity.sqrt() * b)).collect()
+    parts
+        .0
+        .iter()
+        .zip(parts.1)
+        .map(|(a, b)| scale * (settings.viscosity.sqrt() * a + settings.bulk_viscosity.sqrt() * b))
+        .collect()
 }
 
 pub fn force(case: &Case, replica: u32, step: u64) -> Vec<f64> {
@@ -45,11 +51,13 @@ pub fn update(case: &Case, old: &State, new: &State, force: &[f64]) -> State {
         }
     }
     let inertia = |i: usize| if settings.scheme == Scheme::Linear { settings.density } else { old.density[i] };
-    let (mass_rate, mut momentum_rate) = if is_conservative { edge_transport(case, old, &u) } else { paper_transport(case, old, &rho, &u) };
+    let (mass_rate, mut momentum_rate) =
+        if is_conservative { edge_transport(case, old, &u) } else { paper_transport(case, old, &rho, &u) };
 
     let pressing = if settings.scheme == Scheme::Decoupled { &old.density } else { &rho };
     let gradient = product(&operators.gradient, pressing);
-    let (shear, bulk) = (product(&operators.shear.stiffness, &u), product(&operators.bulk.as_ref().unwrap().stiffness, &u));
+    let (shear, bulk) =
+        (product(&operators.shear.stiffness, &u), product(&operators.bulk.as_ref().unwrap().stiffness, &u));
     for (k, rate) in momentum_rate.iter_mut().enumerate() {
         let weight = operators.volumes[k / d] * if is_conservative { rho[k / d] } else { inertia(k / d) };
         *rate += force[k] + weight * settings.acceleration[k % d] - settings.sound_speed_squared * gradient[k];
@@ -94,7 +102,8 @@ fn paper_transport(case: &Case, old: &State, rho: &[f64], u: &[f64]) -> (Vec<f64
 fn edge_transport(case: &Case, old: &State, u: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let (d, volumes) = (case.operators.dimension, &case.operators.volumes);
     let rates = paper_transport(case, old, &old.density, &old.velocity).0;
-    let predicted: Vec<f64> = (0..volumes.len()).map(|i| old.density[i] + 0.5 * case.settings.dt * rates[i] / volumes[i]).collect();
+    let predicted: Vec<f64> =
+        (0..volumes.len()).map(|i| old.density[i] + 0.5 * case.settings.dt * rates[i] / volumes[i]).collect();
     let (mut mass, mut momentum) = (vec![0.0; volumes.len()], vec![0.0; u.len()]);
     for (&g, (row, j)) in &case.operators.gradient {
         let (row, i, j) = (row as usize, row as usize / d, j as usize);

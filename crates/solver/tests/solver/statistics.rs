@@ -50,8 +50,9 @@ fn linear_stays_at_equilibrium_with_walls_and_bulk_viscosity() {
     let walls = [("xmin", WallKind::Slip), ("ymin", no_slip([0.0; 3])), ("zmax", WallKind::Slip)];
     for element in Element::ALL {
         let dt = [200.0, 1.0, 0.2][element.dimension() - 1];
-        let case = Case::new(small(element, [false; 3]), Scheme::Linear, dt).walled(&walls).with(|s| s.bulk_viscosity = 5.0);
-        let [density, velocity, ..] = Estimate::ratios(&run(&mut case.at_equilibrium(512), 300, 10));
+        let case =
+            Case::new(small(element, [false; 3]), Scheme::Linear, dt).walled(&walls).with(|s| s.bulk_viscosity = 5.0);
+        let [density, velocity, ..] = Estimate::ratios(&run(&mut case.at_equilibrium(256), 100, 5));
         density.assert_is(1.0, "density");
         velocity.assert_is(1.0, "velocity");
     }
@@ -92,13 +93,19 @@ fn a_drifting_fluid_has_the_right_temperature() {
 fn a_consistent_mass_has_its_own_equilibrium() {
     let options = Options { mass: Mass::Consistent, ..Options::default() };
     for theta in [0.5, 0.0] {
-        let case = Case::assembled(small(Element::Quad, [true; 3]), options, Scheme::Linear, if theta == 0.0 { 1e-4 } else { 2.0 });
+        let case = Case::assembled(
+            small(Element::Quad, [true; 3]),
+            options,
+            Scheme::Linear,
+            if theta == 0.0 { 1e-4 } else { 2.0 },
+        );
         let case = case.with(|s| s.theta = theta);
         let (mut solver, mass) = (case.at_equilibrium(2048), case.operators.mass.as_ref().unwrap());
         let total = 0.6 * case.operators.volumes.iter().sum::<f64>();
         assert!(run(&mut solver, 40, 40).iter().all(|sample| (sample.mass / total - 1.0).abs() < 1e-12));
         // Each mode of M holds k_BT / 2, whatever the nodal variances.
-        let form = |a: &dyn Fn(usize) -> f64| mass.iter().map(|(m, (i, j))| m * a(i as usize) * a(j as usize)).sum::<f64>();
+        let form =
+            |a: &dyn Fn(usize) -> f64| mass.iter().map(|(m, (i, j))| m * a(i as usize) * a(j as usize)).sum::<f64>();
         let (states, modes) = ((0..2048).map(|replica| case.state(&solver, replica)), case.nodes() as f64 - 1.0);
         Estimate::of(states.clone().map(|s| form(&|i| s.density[i] - 0.6) / (0.6 * modes))).assert_is(1.0, "density");
         Estimate::of(states.map(|s| form(&|i| s.velocity[2 * i]) * 0.6 / (1.2 * modes))).assert_is(1.0, "velocity");

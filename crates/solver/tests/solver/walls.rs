@@ -41,5 +41,8 @@ fn no_slip_wins_and_moves_only_along_the_walls() {
 #[test]
 fn a_turning_wall_moves_about_its_centre() {
     let kind = WallKind::NoSlip { velocity: [0.0; 3], spin: [0.0, 0.0, 2.0], centre: [1.0, 1.0, 0.0] };
-    assert_eq!(constrain(2, &[[4.0, 1.0, 0.0]], &[Wall { kind, corners: vec![(0, [1.0, 0.0, 0.0])] }])[0].velocity, [0.0, 6.0, 0.0]);
+    assert_eq!(
+        constrain(2, &[[4.0, 1.0, 0.0]], &[Wall { kind, corners: vec![(0, [1.0, 0.0, 0.0])] }])[0].velocity,
+        [0.0, 6.0, 0.0]
+    );
 }

@@ -36,7 +36,9 @@ fn assert_second_order(element: Element, schemes: &[Scheme], wave: impl Fn(f64, 
 fn a_shear_wave_decays_at_second_order() {
     let k = TAU / SIDE;
     for element in Element::ALL.into_iter().filter(|element| element.dimension() > 1) {
-        assert_second_order(element, &Scheme::ALL, |x, t| (0.6, [0.0, AMPLITUDE * (k * x).sin() * (-k * k * t / 0.6).exp(), 0.0]));
+        assert_second_order(element, &Scheme::ALL, |x, t| {
+            (0.6, [0.0, AMPLITUDE * (k * x).sin() * (-k * k * t / 0.6).exp(), 0.0])
+        });
     }
 }
 

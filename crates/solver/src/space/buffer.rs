@@ -1,0 +1,71 @@
+//! Memory for fields and coefficients.
+
+use std::cell::UnsafeCell;
+
+use crate::simd::{LANES, Lanes};
+
+#[repr(C, align(64))]
+struct CacheLine(UnsafeCell<Lanes>);
+
+/// Numbers on cache-line boundaries, which kernels on several threads write through a shared reference.
+#[derive(Default)]
+pub(crate) struct Buffer {
+    lines: Vec<CacheLine>,
+    /// Then each of `values` holds the bits of two numbers.
+    pub is_single: bool,
+}
+
+// SAFETY: shared access is through raw pointers only, and a pass gives each row to one thread.
+unsafe impl Sync for Buffer {}
+
+impl Buffer {
+    pub fn zeros(length: usize) -> Self {
+        Self {
+            lines: (0..length.div_ceil(LANES)).map(|_| CacheLine(UnsafeCell::new([0.0; LANES]))).collect(),
+            is_single: false,
+        }
+    }
+
+    /// A copy in single precision.
+    pub fn narrow(&self) -> Self {
+        let single = Self { is_single: true, ..Self::zeros(self.values().len() / 2) };
+        for (place, &value) in self.values().iter().enumerate() {
+            // SAFETY: it has room for as many numbers of half the size.
+            unsafe { *single.pointer().cast::<f32>().add(place) = value as f32 };
+        }
+        single
+    }
+
+    #[inline(always)]
+    pub fn pointer(&self) -> *mut f64 {
+        self.lines.as_ptr().cast::<f64>().cast_mut()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    /// For use between passes: no kernel may be running on this buffer.
+    pub fn values(&self) -> &[f64] {
+        // SAFETY: passes return only when all their kernels have.
+        unsafe { std::slice::from_raw_parts(self.pointer(), self.lines.len() * LANES) }
+    }
+
+    /// For use between passes, while no slice from `values` is held.
+    pub fn set(&self, place: usize, value: f64) {
+        // SAFETY: as for `values`.
+        unsafe { (*self.lines[place / LANES].0.get())[place % LANES] = value };
+    }
+
+    /// Replaces each value by a function of its place and itself. The conditions are those of `set`.
+    pub fn update(&self, new: impl Fn(usize, f64) -> f64) {
+        // SAFETY: as for `values`.
+        let values = unsafe { std::slice::from_raw_parts_mut(self.pointer(), self.lines.len() * LANES) };
+        values.iter_mut().enumerate().for_each(|(place, value)| *value = new(place, *value));
+    }
+
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        // SAFETY: the borrow is exclusive.
+        unsafe { std::slice::from_raw_parts_mut(self.pointer(), self.lines.len() * LANES) }
+    }
+}
