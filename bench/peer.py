@@ -1,7 +1,7 @@
 """The yardstick for speed: `coupled` at θ = ½ on FEniCSx and PETSc, the paper's software.
 
-As in the paper, each step assembles its matrix and solves with GMRES and ILU(0). It is spared periodic constraints, a
-global noise factor and all output. Prints a line of JSON whose rate covers the steps alone.
+As in the paper, each step assembles its matrix. GMRES with ILU(0) solves it. The peer is spared periodic constraints
+and all output. Prints a line of JSON whose rate covers the steps alone.
 """
 
 import argparse

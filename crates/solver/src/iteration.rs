@@ -83,7 +83,7 @@ pub(crate) fn solve(
     }
     let (mut verdict, mut rates) = (Verdict::default(), None);
     if context.fields.rough.is_some() {
-        let goal = tolerance.max(ROUGH_GOAL * round_off);
+        let goal = tolerance.max(ROUGH_GOAL * (1.0 + viscous));
         rates = Some(solve.sweep(problem.passes.rough_sweep, None, goal * goal, ROUGH_STALL));
         context.pass::<Widen>(solve.crew, &[&context.fields.iterate]);
     }

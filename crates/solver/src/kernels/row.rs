@@ -7,7 +7,7 @@ use super::{Context, RoughFields};
 use crate::noise::Noise;
 use crate::simd::{LANES, Real, Vector};
 use crate::space::buffer::Buffer;
-use crate::space::couplings::{compact_viscous_count, compact_viscous_place};
+use crate::space::couplings::compact_viscous_place;
 use crate::space::layout::{Layout, Record};
 use crate::space::stencil::{NO_WALL, RowHeader, SCALARS, coefficients_per_entry};
 
@@ -157,6 +157,10 @@ pub(crate) struct Edge<V: Vector, L, const D: usize> {
 /// Stands in for a closure, which would lose the kernel's instructions.
 pub(crate) trait EdgeVisitor<V: Vector, L, const D: usize> {
     unsafe fn visit(&mut self, edge: &Edge<V, L, D>);
+
+    /// Takes the place of `visit` for an edge that has friction and nothing else.
+    #[inline(always)]
+    unsafe fn rub(&mut self, _: &Edge<V, L, D>) {}
 }
 
 impl<V: Vector, L: Layout, const D: usize> Row<V, L, D> {
@@ -169,8 +173,9 @@ impl<V: Vector, L: Layout, const D: usize> Row<V, L, D> {
     #[inline(always)]
     unsafe fn walk_as<const COMPACT: bool>(&self, visitor: &mut impl EdgeVisitor<V, L, D>) {
         unsafe {
-            let mut list = self.coefficients.add(if COMPACT { compact_viscous_count(D) * L::WIDTH } else { 0 });
-            for entry in 0..self.header.entries as usize {
+            let (gradient, viscous) = coefficients_per_entry(D, COMPACT);
+            let mut list = self.coefficients.add(if COMPACT { viscous * L::WIDTH } else { 0 });
+            for entry in 0..self.header.carrying as usize {
                 let (mut forward, mut reverse) = ([V::zero(); D], [V::zero(); D]);
                 for k in 0..D {
                     forward[k] = L::coefficient(list, k);
@@ -178,14 +183,27 @@ impl<V: Vector, L: Layout, const D: usize> Row<V, L, D> {
                 }
                 visitor.visit(&Edge {
                     offsets: self.offsets.add(entry * L::WIDTH),
-                    place: (self.header.first_entry + entry) * LANES,
+                    place: (self.header.first_edge + entry) * LANES,
                     forward,
                     reverse,
                     compact: COMPACT,
-                    viscous: list.add(if COMPACT { D } else { 2 * D } * L::WIDTH),
+                    viscous: list.add(gradient * L::WIDTH),
                     layout: PhantomData,
                 });
-                list = list.add(coefficients_per_entry(D, COMPACT) * L::WIDTH);
+                list = list.add((gradient + viscous) * L::WIDTH);
+            }
+            for entry in self.header.carrying as usize..self.header.entries as usize {
+                let (offsets, none) = (self.offsets.add(entry * L::WIDTH), [V::zero(); D]);
+                visitor.rub(&Edge {
+                    offsets,
+                    place: 0,
+                    forward: none,
+                    reverse: none,
+                    compact: COMPACT,
+                    viscous: list,
+                    layout: PhantomData,
+                });
+                list = list.add(viscous * L::WIDTH);
             }
         }
     }

@@ -138,4 +138,9 @@ impl<E: Equations, V: Vector, L: Layout, const D: usize> EdgeVisitor<V, L, D> fo
             add_scaled(&mut self.total.vector, self.frame.sound_speed_squared * pressing, &edge.forward);
         }
     }
+
+    #[inline(always)]
+    unsafe fn rub(&mut self, edge: &Edge<V, L, D>) {
+        unsafe { edge.add_friction(None, &L::fetch::<V, D>(self.field, edge.offsets).vector, &mut self.total.vector) }
+    }
 }

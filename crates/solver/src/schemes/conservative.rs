@@ -1,7 +1,7 @@
 //! The implicit midpoint rule on antisymmetric edge fluxes, with the edges' densities frozen at a predicted midpoint.
 
 use super::{Balance, Equations};
-use crate::kernels::row::{Edge, EdgeVisitor, Frame, RoughPointers, Row, add_scaled, dot};
+use crate::kernels::row::{Edge, EdgeVisitor, Frame, RoughPointers, Row, add_scaled};
 use crate::kernels::step::Prepare;
 use crate::kernels::{Context, RowPass};
 use crate::simd::{Lanes, Vector};

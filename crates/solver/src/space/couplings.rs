@@ -20,6 +20,11 @@ pub(crate) struct Coupling {
 }
 
 impl Coupling {
+    /// Whether more than friction passes. Under nodal quadrature that is so only along the edges of cells.
+    pub fn carries(&self) -> bool {
+        self.forward != [0.0; 3] || self.backward != [0.0; 3]
+    }
+
     /// The largest absolute row sum of K_ij.
     pub fn viscous_size(&self) -> f64 {
         self.viscous.iter().map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max)
@@ -51,7 +56,7 @@ impl<'a> Couplings<'a> {
         }
     }
 
-    /// The node's coupling to itself comes first.
+    /// The node's coupling to itself comes first, and then those that carry.
     pub fn of(&mut self, node: usize) -> &[Coupling] {
         let Self { dimension, gradient, transposed, stiffnesses, places, list } = self;
         let d = *dimension;
@@ -69,6 +74,9 @@ impl<'a> Couplings<'a> {
         // Mass is conserved only if the row sums to zero exactly, which one from a file with few digits does not.
         let diagonal = list[1..].iter().fold([0.0; 3], |sum, other| add(sum, -1.0, other.forward));
         (list[0].forward, list[0].backward) = (diagonal, diagonal);
+        if !list[1..].is_sorted_by_key(|coupling| !coupling.carries()) {
+            list[1..].sort_by_key(|coupling| !coupling.carries());
+        }
         list
     }
 }

@@ -117,9 +117,9 @@ impl Space {
         field
     }
 
-    /// A vector for every entry of the stencil.
+    /// A vector for every entry of the stencil that carries.
     pub fn edge_field(&self) -> Buffer {
-        Buffer::zeros(self.stencil.offsets.len() / self.packing.nodes_per_row() * LANES)
+        Buffer::zeros(self.stencil.rows.iter().map(|row| row.carrying as usize * LANES).sum())
     }
 
     /// Where in a field a component of a local node lies.

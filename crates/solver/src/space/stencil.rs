@@ -18,6 +18,9 @@ pub(crate) struct RowHeader {
     pub first_entry: usize,
     pub first_coefficient: usize,
     pub entries: u32,
+    /// Only the first so many entries have G, and a place in a field of edges.
+    pub carrying: u32,
+    pub first_edge: usize,
     /// A compact row has K_ii and then G_ij, K_ij for each neighbour. Any other row has G_ij, −G_ji, K_ij for each
     /// neighbour and for the node itself.
     pub compact: bool,
@@ -47,8 +50,9 @@ impl Numbers {
     }
 }
 
-pub(crate) const fn coefficients_per_entry(dimension: usize, compact: bool) -> usize {
-    if compact { dimension + compact_viscous_count(dimension) } else { dimension * (dimension + 2) }
+/// Those of G and those of K.
+pub(crate) const fn coefficients_per_entry(dimension: usize, compact: bool) -> (usize, usize) {
+    if compact { (dimension, compact_viscous_count(dimension)) } else { (2 * dimension, dimension * dimension) }
 }
 
 /// The nodes in the solver's order, and all else that a stencil is built from.
@@ -92,12 +96,13 @@ impl Stencil {
             }
             for (entry, coupling) in list[usize::from(header.compact)..].iter().enumerate() {
                 stencil.offsets[offset(entry)] = (slots[coupling.node] as usize * stride) as u32;
+                let components = 0..if entry < header.carrying as usize { dimension } else { 0 };
                 if header.compact {
-                    (0..dimension).for_each(|k| push(0.5 * (coupling.forward[k] - coupling.backward[k])));
+                    components.for_each(|k| push(0.5 * (coupling.forward[k] - coupling.backward[k])));
                     push_compact_viscous(dimension, coupling, &mut push);
                 } else {
-                    (0..dimension).for_each(|k| push(coupling.forward[k]));
-                    (0..dimension).for_each(|k| push(-coupling.backward[k]));
+                    components.clone().for_each(|k| push(coupling.forward[k]));
+                    components.for_each(|k| push(-coupling.backward[k]));
                     pairs(dimension).for_each(|(k, l)| push(coupling.viscous[k][l]));
                 }
             }
@@ -109,11 +114,13 @@ impl Stencil {
     fn sized(&Source { dimension, packing, nodes, graph, constraints, .. }: &Source) -> Self {
         let width = packing.nodes_per_row();
         let (mut rows, mut walls) = (Vec::with_capacity(nodes.len() / width), Vec::new());
-        let (mut first_entry, mut first_coefficient) = (0, 0);
+        let (mut first_entry, mut first_coefficient, mut first_edge) = (0, 0, 0);
         let constraint = |&node: &u32| find(constraints, node as usize).copied();
         for row in nodes.chunks(width) {
             let real = row.iter().copied().filter(|&node| node != PADDING);
             let compact = real.clone().all(|node| graph.compact[node as usize]);
+            let carrying =
+                real.clone().map(|node| graph.carrying[node as usize]).max().unwrap_or(0) + u32::from(!compact);
             let entries = real.map(|node| graph.neighbours(node).len()).max().unwrap_or(0) + usize::from(!compact);
             let mut wall = NO_WALL;
             if row.iter().any(|node| constraint(node).is_some()) {
@@ -123,9 +130,19 @@ impl Stencil {
                 pairs(dimension).for_each(|(k, l)| walls.extend(lanes.iter().map(|lane| lane.projector[k][l])));
                 (0..dimension).for_each(|k| walls.extend(lanes.iter().map(|lane| lane.velocity[k])));
             }
-            rows.push(RowHeader { first_entry, first_coefficient, entries: entries as u32, compact, wall });
+            rows.push(RowHeader {
+                first_entry,
+                first_coefficient,
+                entries: entries as u32,
+                carrying,
+                first_edge,
+                compact,
+                wall,
+            });
             first_entry += entries;
-            first_coefficient += entries * coefficients_per_entry(dimension, compact);
+            first_edge += carrying as usize;
+            let (gradient, viscous) = coefficients_per_entry(dimension, compact);
+            first_coefficient += carrying as usize * gradient + entries * viscous;
             first_coefficient += if compact { compact_viscous_count(dimension) } else { 0 };
         }
         let (scalars, coefficients) = (Buffer::zeros(nodes.len() * SCALARS), Buffer::zeros(first_coefficient * width));

@@ -7,6 +7,8 @@ pub(crate) struct Graph {
     neighbours: Vec<u32>,
     /// Whether the node can do with a compact row.
     pub compact: Vec<bool>,
+    /// How many of its neighbours carry.
+    pub carrying: Vec<u32>,
 }
 
 impl Graph {
@@ -29,13 +31,14 @@ pub(crate) struct Bounds {
 }
 
 pub(crate) fn survey(couplings: &mut Couplings, dimension: usize, owned_volumes: &[f64]) -> (Graph, Bounds) {
-    let mut graph = Graph { starts: vec![0], neighbours: Vec::new(), compact: Vec::new() };
+    let mut graph = Graph { starts: vec![0], neighbours: Vec::new(), compact: Vec::new(), carrying: Vec::new() };
     let mut bounds = Bounds::default();
     for (node, volume) in owned_volumes.iter().enumerate() {
         let list = couplings.of(node);
         graph.neighbours.extend(list[1..].iter().map(|coupling| coupling.node as u32));
         graph.starts.push(graph.neighbours.len());
         graph.compact.push(is_compact(dimension, list));
+        graph.carrying.push(list[1..].iter().filter(|coupling| coupling.carries()).count() as u32);
 
         let own = list[0].viscous_size();
         let (mut viscous, mut forward, mut backward) = (0.0, 0.0, 0.0);

@@ -18,8 +18,8 @@ use crate::{Constraint, Error, Matrix, Scheme, Settings};
 /// Sweeps are sure to converge below 1, and quick below this.
 const SWEEPS_ACOUSTIC: f64 = 0.7;
 /// Sweeps always converge on friction, but beyond these a correction is cheaper. `linear` needs just one.
-const SWEEPS_VISCOUS: f64 = 6.0;
-const SWEEPS_VISCOUS_LINEAR: f64 = 2.0;
+const SWEEPS_VISCOUS: f64 = 16.0;
+const SWEEPS_VISCOUS_LINEAR: f64 = 5.0;
 /// What one Chebyshev correction leaves of the error.
 const CHEBYSHEV_REDUCTION: f64 = 0.02;
 

@@ -106,7 +106,8 @@ fn without_friction_the_energy_drifts_as_the_square_of_the_step() {
             run(&mut solver, steps, 0);
             energy(&mut solver) - before
         };
-        let order = (drift(40) / drift(80)).log2();
+        // Short enough for the cubic term to be a few percent of the square.
+        let order = (drift(160) / drift(320)).log2();
         assert!((order - 2.0).abs() < 0.1, "{element:?}: order {order}");
     }
 }

@@ -98,19 +98,26 @@ fn paper_transport(case: &Case, old: &State, rho: &[f64], u: &[f64]) -> (Vec<f64
     (mass, momentum)
 }
 
-/// −Σ_j F_ij and −Σ_j F_ij (u_i + u_j) / 2, with no limiter.
+/// With the edges' densities from half an explicit step, and no limiter.
 fn edge_transport(case: &Case, old: &State, u: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let (d, volumes) = (case.operators.dimension, &case.operators.volumes);
-    let rates = paper_transport(case, old, &old.density, &old.velocity).0;
+    let pade_mean = |a: f64, b: f64| {
+        let square = ((a - b) / (a + b)).powi(2);
+        0.5 * (a + b) * (15.0 - 9.0 * square) / (15.0 - 4.0 * square)
+    };
+    let (rates, volumes) = (edge_rates(case, &old.density, &old.velocity, pade_mean).0, &case.operators.volumes);
     let predicted: Vec<f64> =
         (0..volumes.len()).map(|i| old.density[i] + 0.5 * case.settings.dt * rates[i] / volumes[i]).collect();
+    edge_rates(case, &predicted, u, |a, b| if a == b { a } else { (a - b) / ((a - b) / b).ln_1p() })
+}
+
+/// −Σ_j F_ij and −Σ_j F_ij (u_i + u_j) / 2.
+fn edge_rates(case: &Case, density: &[f64], u: &[f64], mean: fn(f64, f64) -> f64) -> (Vec<f64>, Vec<f64>) {
+    let (d, volumes) = (case.operators.dimension, &case.operators.volumes);
     let (mut mass, mut momentum) = (vec![0.0; volumes.len()], vec![0.0; u.len()]);
     for (&g, (row, j)) in &case.operators.gradient {
         let (row, i, j) = (row as usize, row as usize / d, j as usize);
-        let excess = predicted[i] / predicted[j] - 1.0;
-        let mean = predicted[j] * if excess == 0.0 { 1.0 } else { excess / excess.ln_1p() };
         // This entry of G_ij enters F_ij and, with the opposite sign, F_ji.
-        let flux = mean * g * u[row];
+        let flux = mean(density[i], density[j]) * g * u[row];
         for (node, sign) in [(i, -1.0), (j, 1.0)] {
             mass[node] += sign * flux;
             (0..d).for_each(|k| momentum[d * node + k] += sign * flux * 0.5 * (u[d * i + k] + u[d * j + k]));

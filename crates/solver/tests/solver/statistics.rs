@@ -52,7 +52,7 @@ fn linear_stays_at_equilibrium_with_walls_and_bulk_viscosity() {
         let dt = [200.0, 1.0, 0.2][element.dimension() - 1];
         let case =
             Case::new(small(element, [false; 3]), Scheme::Linear, dt).walled(&walls).with(|s| s.bulk_viscosity = 5.0);
-        let [density, velocity, ..] = Estimate::ratios(&run(&mut case.at_equilibrium(256), 100, 5));
+        let [density, velocity, ..] = Estimate::ratios(&run(&mut case.at_equilibrium(768), 60, 5));
         density.assert_is(1.0, "density");
         velocity.assert_is(1.0, "velocity");
     }
