@@ -6,7 +6,7 @@ use fluctfem_tests::{Sandbox, root};
 use crate::Rows;
 
 const LINE: &str = "simulate box.ops --density 0.6 --dt 0.5 --bulk-viscosity 2 --wall ymin=no-slip --replicas 2 \
-                    --initial equilibrium --snapshot-every 2 --tolerance 1e-12";
+                    --scheme linear --initial equilibrium --snapshot-every 2 --tolerance 1e-12";
 
 #[test]
 fn operators_and_runs_of_format_1_open_and_resume() {
