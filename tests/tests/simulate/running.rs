@@ -143,7 +143,9 @@ fn without_noise_a_file_start_accelerates_uniformly_and_has_no_ratios() {
     let sandbox = square();
     let rows: String = (0..42).rev().map(|node| format!("{node};0,75;0,01;0\r\n")).collect();
     sandbox.write("start.csv", format!("\u{feff}Node;Rho;Ux;Uy\r\n{rows};;;\r\n"));
-    sandbox.run(&format!("{SIMULATE} -o run --steps 10 --kb 0 --initial start.csv --acceleration -1e-3,0"));
+    sandbox.run(&format!(
+        "{SIMULATE} -o run --steps 10 --kb 0 --tolerance 1e-12 --initial start.csv --acceleration -1e-3,0"
+    ));
     let Rows { series, snapshots } = Rows::of(&sandbox, "run");
     assert!(series.iter().all(|row| row.2[3].is_nan() && row.2[4].is_nan()));
     assert!(snapshots[0].density.iter().all(|rho| (rho - 0.75).abs() < 1e-9));
