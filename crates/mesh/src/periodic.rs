@@ -104,7 +104,7 @@ impl Link {
 }
 
 /// How far rounding may have moved an image from where `translation` puts it.
-fn tolerance(translation: Vector, reach: f64) -> f64 {
+pub(crate) fn tolerance(translation: Vector, reach: f64) -> f64 {
     (1e-2 * norm(translation)).clamp(1e-11 * reach, SIX_DIGITS * reach)
 }
 

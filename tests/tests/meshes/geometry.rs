@@ -12,6 +12,10 @@ width = 3;
 Rectangle(1) = {0, 0, 0, width, height};
 ";
 const GROUPS: &str = "Physical Curve(\"floor\") = {1};\nPhysical Surface(\"fluid\") = {1};\n";
+const CROSSED: &str = "Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {0, 1, 0}; Point(4) = {1, 1, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
+";
 
 /// A sandbox with `a.geo`, if `mesh-gen` was built with Gmsh.
 fn with_gmsh(test: &str) -> Option<Sandbox> {
@@ -61,9 +65,11 @@ fn bad_geometry_is_refused_in_gmsh_s_words_or_ours() {
     sandbox.write("walls.geo", format!("{RECTANGLE}Physical Curve(1) = {{1}};\n"));
     sandbox.write("nothing.geo", "// Later.\n");
     sandbox.write("empty.geo", "");
+    sandbox.write("crossed.geo", CROSSED);
     sandbox.write("damaged.step", "ISO-10303-21;\nHEADER;\n");
     for (arguments, message) in [
         ("syntax.geo", "line 2: syntax error"),
+        ("crossed.geo", "surface 1"),
         ("exit.geo", "remove `Exit;`"),
         ("walls.geo", "Physical Surface"),
         ("nothing.geo", "no curve, surface or volume"),
@@ -104,6 +110,9 @@ fn the_library_of_the_python_wheel_works_too() {
     command.finish().expect_code(0);
     sandbox.run("assemble a.msh -o a.ops");
     assert!((volume(&open(&sandbox, "a.ops")) - 12.0).abs() < 1e-12);
+    sandbox.write("crossed.geo", CROSSED);
+    let command = sandbox.command("mesh-gen geo crossed.geo -o b.msh").env("LD_LIBRARY_PATH", sandbox.path(""));
+    command.time_limit(20).finish().expect_code(2).expect_message("surface 1");
 }
 
 #[test]
@@ -124,5 +133,25 @@ fn gmsh_opens_every_box_and_saves_the_same_mesh() {
         let (again, first) = (open(&sandbox, "again.ops"), open(&sandbox, &format!("{element}.ops")));
         assert_same_operators(&again, &first);
         assert_eq!(again.info().boundaries, first.info().boundaries);
+    }
+}
+
+/// Gmsh leaves the link between two transfinite surfaces empty.
+#[test]
+fn a_transfinite_box_is_periodic_inside_its_faces_too() {
+    let test = "a_transfinite_box_is_periodic_inside_its_faces_too";
+    let Some(python) = python_with("gmsh") else { return skip(test, "the gmsh wheel") };
+    let sandbox = Sandbox::new();
+    let script = "SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 3, 3, 3};
+Transfinite Curve{:} = 4; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{1};
+Periodic Surface{2} = {1} Translate{3, 0, 0}; Periodic Surface{4} = {3} Translate{0, 3, 0};
+Periodic Surface{6} = {5} Translate{0, 0, 3};
+Mesh 3; Save \"new.msh\"; Mesh.MshFileVersion = 2.2; Save \"old.msh\";
+";
+    sandbox.write("a.geo", script);
+    sandbox.tool(python).arg("-c").arg("import gmsh; gmsh.initialize(); gmsh.open('a.geo')").finish().expect_code(0);
+    for name in ["new", "old"] {
+        sandbox.run(&format!("assemble {name}.msh -o a.ops"));
+        assert_eq!(open(&sandbox, "a.ops").info().lattice.as_ref().unwrap().cells, [3, 3, 3]);
     }
 }

@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::Import;
 use super::contents::{Contents, Elements};
-use super::links::{ENTITIES, not_a_translation};
+use super::links::ENTITIES;
 use crate::mesh::check_length;
 use crate::orientation::{Defect, Orienter};
 use crate::vector::{show, show_number};
-use crate::{AXES, Block, Element, Error, Group, Link, MOST_CORNERS, Mesh, Result};
+use crate::{AXES, Block, Element, Error, Group, MOST_CORNERS, Mesh, Result};
 
 /// For each listed node, its point if it is a corner of a cell.
-type Numbering = Vec<Option<u32>>;
+pub(super) type Numbering = Vec<Option<u32>>;
 
 pub(super) fn build(mut contents: Contents) -> Result<Import> {
     let dimension = contents.elements.keys().map(|&shape| dimension_of(shape)).max().unwrap_or(0);
@@ -41,7 +41,7 @@ pub(super) fn build(mut contents: Contents) -> Result<Import> {
     Ok(import)
 }
 
-fn dimension_of(shape: Option<Element>) -> usize {
+pub(super) fn dimension_of(shape: Option<Element>) -> usize {
     shape.map_or(0, Element::dimension)
 }
 
@@ -98,31 +98,6 @@ impl Import {
         }
         // A mesh that is a single place is refused later, by the name of a cell.
         if extent > 0.0 { check_length(extent) } else { Ok(()) }
-    }
-
-    fn take_links(&mut self, contents: &Contents, numbering: &Numbering) -> Result<()> {
-        let (reach, mesh) = (self.mesh.reach(), &mut self.mesh);
-        let mut unknown = None;
-        for link in &contents.links {
-            let mut point = |tag: u64| {
-                let node = contents.index.get(tag);
-                unknown = unknown.or(node.is_none().then_some(&link.name));
-                numbering[node? as usize]
-            };
-            let pairs: Vec<_> = link.pairs.iter().filter_map(|pair| point(pair.0).zip(point(pair.1))).collect();
-            if !pairs.is_empty() {
-                let refuse =
-                    |place: [f64; 3]| not_a_translation(&link.name, &format!(" at {}", show(&place[..mesh.dimension])));
-                mesh.links.push(Link::between(pairs, &mesh.points, reach).map_err(refuse)?);
-            }
-        }
-        if let Some(link) = unknown {
-            self.warnings.push(format!("{link} names nodes that the file does not list; they are not paired"));
-        } else if mesh.links.is_empty() && !contents.links.is_empty() {
-            self.warnings.push("$Periodic pairs no nodes of the cells, so it does not make the mesh periodic".into());
-        }
-        mesh.align_images();
-        Ok(())
     }
 
     fn take_groups(&mut self, contents: &Contents, numbering: &Numbering) -> Result<()> {

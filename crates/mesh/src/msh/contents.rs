@@ -10,6 +10,9 @@ use crate::{Element, Result};
 /// Reads a node's or an element's tag, whose width depends on the version.
 pub(super) type ReadTag<'a> = fn(&mut Cursor<'a>, &str) -> Result<u64>;
 
+/// (dimension, tag) of a point, curve, surface or volume of the geometry.
+pub(super) type Entity = (usize, i64);
+
 #[derive(Default)]
 pub(super) struct Contents {
     pub positions: Vec<Vector>,
@@ -19,8 +22,12 @@ pub(super) struct Contents {
     pub elements: BTreeMap<Option<Element>, Elements>,
     /// Whether an element's owner is an entity, rather than a physical group.
     pub groups_are_on_entities: bool,
-    /// The physical groups of each (dimension, entity).
-    pub entities: BTreeMap<(usize, i64), Vec<u64>>,
+    /// The physical groups of each entity.
+    pub entities: BTreeMap<Entity, Vec<u64>>,
+    /// What each entity of a partition is a part of.
+    pub parents: HashMap<Entity, Entity>,
+    /// In MSH 4, the places in `positions` of each entity's own nodes.
+    pub node_blocks: Vec<(Entity, std::ops::Range<usize>)>,
     /// The name of each (dimension, physical group).
     pub names: BTreeMap<(usize, u64), String>,
     pub links: Vec<ListedLink>,
@@ -30,6 +37,8 @@ pub(super) struct Contents {
 pub(super) struct Elements {
     pub tags: Vec<u64>,
     pub owners: Vec<i64>,
+    /// In MSH 2, whose owners are physical groups, the entities too.
+    pub entities: Vec<i64>,
     /// Places in `positions`.
     pub corners: Vec<u32>,
     pub has_higher_order: bool,
@@ -38,6 +47,8 @@ pub(super) struct Elements {
 pub(super) struct ListedLink {
     /// As a message calls it.
     pub name: String,
+    /// The image and the original.
+    pub entities: [Entity; 2],
     /// Node tags, as (image, original).
     pub pairs: Vec<(u64, u64)>,
 }
@@ -132,7 +143,7 @@ impl Contents {
         kind: Kind,
         tag: u64,
         owner: i64,
-    ) -> Result<()> {
+    ) -> Result<&mut Elements> {
         let corners = kind.element.map_or(1, |element| element.corners().len());
         let listed = self.elements.entry(kind.element).or_default();
         for place in 0..kind.nodes {
@@ -146,6 +157,6 @@ impl Contents {
         listed.tags.push(tag);
         listed.owners.push(owner);
         listed.has_higher_order |= kind.nodes > corners;
-        Ok(())
+        Ok(listed)
     }
 }

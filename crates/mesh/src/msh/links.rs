@@ -15,7 +15,8 @@ pub(super) fn read(cursor: &mut Cursor, contents: &mut Contents, version: Versio
     }
     let read_tag = tag_reader(version);
     for _ in 0..read_tag(cursor, "the number of links")? {
-        let entity = ENTITIES[cursor.dimension()?].to_lowercase();
+        let dimension = cursor.dimension()?;
+        let entity = ENTITIES[dimension].to_lowercase();
         let (image, original) = (cursor.int("an entity's tag")?, cursor.int("an entity's tag")?);
         let name = format!("the periodic link from {entity} {original} to {entity} {image}");
         let (affine, count) = read_affine_and_count(cursor, version)?;
@@ -31,7 +32,7 @@ pub(super) fn read(cursor: &mut Cursor, contents: &mut Contents, version: Versio
             _ => read_tag(cursor, "a node's tag"),
         };
         let pairs = (0..count).map(|_| Ok((tag()?, tag()?))).collect::<Result<_>>()?;
-        contents.links.push(ListedLink { name, pairs });
+        contents.links.push(ListedLink { name, entities: [(dimension, image), (dimension, original)], pairs });
     }
     Ok(())
 }

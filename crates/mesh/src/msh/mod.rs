@@ -5,6 +5,7 @@ mod contents;
 mod cursor;
 mod links;
 mod names;
+mod seams;
 mod v2;
 mod v4;
 mod write;

@@ -36,8 +36,9 @@ pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents) -> Res
             };
             let kind = Kind::of(number, tag, cursor)?;
             let group = if labels > 0 { cursor.int("a physical group")? } else { 0 };
-            (1..labels).try_for_each(|_| cursor.int("an entity or a partition").map(drop))?;
-            contents.read_element(cursor, Cursor::natural, kind, tag, group)?;
+            let entity = if labels > 1 { cursor.int("an entity's tag")? } else { 0 };
+            (2..labels).try_for_each(|_| cursor.int("a partition").map(drop))?;
+            contents.read_element(cursor, Cursor::natural, kind, tag, group)?.entities.push(entity);
         }
     }
     Ok(())

@@ -31,7 +31,7 @@ pub(super) fn read_partitioned_entities(cursor: &mut Cursor, contents: &mut Cont
         for _ in 0..count {
             let tag = cursor.int("an entity's tag")?;
             let parent_dimension = cursor.int("a dimension")?;
-            cursor.int("an entity's parent")?;
+            contents.parents.insert((dimension, tag), (parent_dimension as usize, cursor.int("an entity's parent")?));
             read_list(cursor, "a partition")?;
             let groups = read_entity(cursor, dimension, version)?;
             // A cut between partitions carries the groups of the entity that it cuts, which have another dimension.
@@ -45,16 +45,17 @@ pub(super) fn read_partitioned_entities(cursor: &mut Cursor, contents: &mut Cont
 pub(super) fn read_nodes(cursor: &mut Cursor, contents: &mut Contents, version: Version) -> Result<()> {
     read_blocks(cursor, version, "nodes", |cursor, block| {
         let parameters = if block.kind == 0 { 0 } else { block.dimension as u64 };
-        let mut read_node = |cursor: &mut Cursor, tag| {
+        let first = contents.positions.len();
+        // MSH 4.1 lists a block's tags first, and 4.0 each with its coordinates.
+        let listed = if version == Version::V41 { block.count } else { 0 };
+        let mut tags = (0..listed).map(|_| cursor.size("a node's tag")).collect::<Result<Vec<_>>>()?.into_iter();
+        for _ in 0..block.count {
+            let tag = tags.next().map_or_else(|| cursor.natural("a node's tag"), Ok)?;
             contents.read_node(cursor, tag)?;
-            cursor.skip_reals(parameters, "a parametric coordinate")
-        };
-        if version == Version::V40 {
-            return (0..block.count)
-                .try_for_each(|_| cursor.natural("a node's tag").and_then(|tag| read_node(cursor, tag)));
+            cursor.skip_reals(parameters, "a parametric coordinate")?;
         }
-        let tags = (0..block.count).map(|_| cursor.size("a node's tag")).collect::<Result<Vec<_>>>()?;
-        tags.into_iter().try_for_each(|tag| read_node(cursor, tag))
+        contents.node_blocks.push(((block.dimension, block.entity), first..contents.positions.len()));
+        Ok(())
     })
 }
 
@@ -64,7 +65,7 @@ pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents, versio
         (0..block.count).try_for_each(|_| {
             let tag = read_tag(cursor, "an element's tag")?;
             let kind = *known.insert(known.map_or_else(|| Kind::of(block.kind, tag, cursor), Ok)?);
-            contents.read_element(cursor, read_tag, kind, tag, block.entity)
+            contents.read_element(cursor, read_tag, kind, tag, block.entity).map(drop)
         })
     })
 }

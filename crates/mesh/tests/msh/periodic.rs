@@ -35,6 +35,21 @@ fn links_that_pair_nothing_are_warned_of() {
 }
 
 #[test]
+fn an_empty_link_between_faces_whose_rims_are_paired_is_filled_in() {
+    let text_files =
+        crate::fixtures().into_iter().filter(|(name, _)| name.starts_with("plain") && name.ends_with("text"));
+    for (name, bytes) in text_files {
+        let file = String::from_utf8(bytes).unwrap();
+        let (body, links) = file.split_once("$Periodic\n").unwrap();
+        let absent = if name.contains("4.1") { "0\n" } else { "" };
+        let corners = [format!("0 3 1\n{absent}1\n3 1"), format!("0 4 6\n{absent}1\n4 6")];
+        assert!(links.contains("1 3 6\n"));
+        let emptied = with_links(body.into(), &[&corners[0], &corners[1], &format!("1 3 6\n{absent}0")]);
+        assert_eq!(outline(&read(emptied)), outline(&read(&file)), "{name}");
+    }
+}
+
+#[test]
 fn a_period_may_be_oblique_and_its_matrix_rounded() {
     let file = msh22("1 0 0 0; 2 0.75 0.3333333333333333 0; 3 0.75 1.3333333333333333 0; 4 0 1 0", SQUARE_CELLS);
     let mesh =
@@ -74,6 +89,9 @@ fn faces_that_differ_are_not_paired() {
     let uneven = BoxMesh { distortion: 0.1, ..BoxMesh::cube(Element::Tri, 1.0, 3) }.build().unwrap();
     assert!(problem(uneven.clone(), 0).contains("the node at (1, 0."));
     assert!(problem(uneven, 2).contains("2-dimensional"));
+    let mut five = BoxMesh::cube(Element::Tet, 1.0, 1).build().unwrap();
+    five.blocks[0].points = vec![0, 1, 2, 4, 3, 2, 1, 7, 5, 4, 7, 1, 6, 7, 4, 2, 1, 2, 4, 7];
+    assert!(problem(five, 0).contains("the facet at (1, 0, 0)"));
     let diamond = msh22("1 0 -1 0; 2 1 0 0; 3 0 1 0; 4 -1 0 0", SQUARE_CELLS);
     assert!(problem(read(diamond), 0).contains("flat face"));
 }
