@@ -91,6 +91,15 @@ impl Gmsh {
         self.call(|status| unsafe { sys::gmshModelMeshGenerate(dimension as c_int, status) })
     }
 
+    /// The first warning so far that begins with `start`.
+    pub fn warning(&self, start: &str) -> Option<String> {
+        log()
+            .iter()
+            .filter_map(|line| line.strip_prefix("Warning: "))
+            .find(|text| text.starts_with(start))
+            .map(String::from)
+    }
+
     fn text(&mut self, option: &CStr) -> Result<String> {
         let mut value = null_mut();
         // SAFETY: the name ends in NUL, and on success the call gives a string of its own.

@@ -22,6 +22,8 @@ pub fn mesh(arguments: &Arguments) -> Result<Vec<u8>, Error> {
     let parameters = arguments.parameters.iter();
     let options = parameters.flat_map(|(name, value)| ["-setnumber".into(), name.clone(), format!("{value:e}")]);
     let mut gmsh = Gmsh::start(&options.collect::<Vec<_>>()).map_err(Error::input)?;
+    // Where curves cross, Gmsh refines them and tries again, and its ten tries can take minutes. A script may raise this.
+    gmsh.set(c"Mesh.MaxRetries", 4.0).map_err(reported)?;
     gmsh.open(path).map_err(reported)?;
 
     let scratch =
@@ -126,5 +128,12 @@ fn generate(gmsh: &mut Gmsh, arguments: &Arguments, dimension: usize) -> Result<
     }
     // The curves of a script that meshes itself would otherwise keep their old sizes.
     gmsh.generate(1)?;
-    if dimension > 1 { gmsh.generate(dimension) } else { Ok(()) }
+    if dimension > 1 {
+        gmsh.generate(dimension)?;
+    }
+    // To Gmsh a hole in the fluid is only worth a warning.
+    match gmsh.warning(&format!("No elements in {}", ENTITIES[dimension].to_lowercase())) {
+        Some(hole) => Err(format!("{hole}; check that its boundary does not cross itself, or use a smaller size")),
+        None => Ok(()),
+    }
 }
