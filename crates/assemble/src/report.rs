@@ -22,9 +22,12 @@ pub fn warn(mesh: &Mesh, assembler: &Assembler) {
     }
     let inexact = assembler.inexact_cells();
     if inexact > 0 {
+        let harm = match mesh.dimension {
+            3 => "distorted hexahedra, so volume and momentum will be slightly off",
+            _ => "strongly distorted quadrilaterals, so flows will converge slowly",
+        };
         fluctfem_cli::warn(format_args!(
-            "nodal quadrature is inexact on the mesh's {inexact} distorted hexahedra, so volume and momentum will be \
-             slightly off; --quadrature gauss integrates them exactly"
+            "nodal quadrature is inexact on the mesh's {inexact} {harm}; --quadrature gauss is more accurate"
         ));
     }
 }

@@ -78,17 +78,20 @@ impl<'a> Assembler<'a> {
         self.space.mesh.groups.iter().map(|group| boundary::of_group(&self.space, group)).collect()
     }
 
-    /// The cells on which the quadrature misses the volume: under the nodal rule, hexahedra that are no parallelepipeds.
+    /// The cells that are too distorted for the nodal rule: hexahedra that are no parallelepipeds, whose volume it
+    /// misses, and quadrilaterals far from parallelograms, on which flows converge slowly.
     pub fn inexact_cells(&self) -> usize {
-        if self.options.quadrature == Quadrature::Gauss || self.space.mesh.dimension < 3 {
+        if self.options.quadrature == Quadrature::Gauss {
             return 0;
         }
+        let dimension = self.space.mesh.dimension;
+        let limit = if dimension == 3 { 1e-8 } else { 0.25 };
         let is_distorted = |&cell: &usize| {
             let (element, points) = self.space.cell(cell);
             let corners = self.space.corners(points);
-            let mut jacobians = self.rule.points(element).iter().map(|point| point.jacobian(3, &corners));
+            let mut jacobians = self.rule.points(element).iter().map(|point| point.jacobian(dimension, &corners));
             let first = jacobians.next().expect("a rule has a point");
-            jacobians.any(|other| (0..3).any(|axis| largest(sub(other[axis], first[axis])) > 1e-8 * norm(first[axis])))
+            jacobians.any(|other| (0..3).any(|axis| largest(sub(other[axis], first[axis])) > limit * norm(first[axis])))
         };
         (0..self.space.cell_count()).filter(is_distorted).count()
     }

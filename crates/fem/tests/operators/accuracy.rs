@@ -41,6 +41,16 @@ fn nodal_quadrature_owns_up_to_distorted_hexahedra() {
 }
 
 #[test]
+fn only_strongly_distorted_quadrilaterals_count_as_inexact() {
+    let count = |distortion, options| {
+        let mesh = BoxMesh { distortion, ..BoxMesh::cube(Element::Quad, 1.0, 8) }.build().unwrap();
+        Assembler::new(&mesh, options).unwrap().inexact_cells()
+    };
+    assert!(count(0.15, Options::default()) > 0);
+    assert_eq!((count(0.05, Options::default()), count(0.15, GAUSS)), (0, 0));
+}
+
+#[test]
 fn a_tangled_mesh_is_noticed() {
     for element in Element::ALL {
         let mut mesh = BoxMesh::cube(element, 1.0, 3).build().unwrap();

@@ -105,7 +105,8 @@ fn volumes_are_positive_and_fill_the_box() {
         }
         let mesh = case.shape.build().unwrap();
         let assembler = Assembler::new(&mesh, case.options).unwrap();
-        assert!(assembler.overlap().is_none() && (!case.is_exact() || assembler.inexact_cells() == 0));
+        assert!(assembler.overlap().is_none());
+        assert!(case.shape.distortion > 0.0 || assembler.inexact_cells() == 0);
     });
 }
 
