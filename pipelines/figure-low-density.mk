@@ -3,6 +3,7 @@
 #: density ever sooner below some tens of molecules a node, and its density has no skewness. The conservative scheme
 #: survives and keeps its temperature. At a few molecules its density departs from Poisson's law, since a continuous
 #: field cannot count whole molecules. The three lower rows use surviving replicas only.
+#: Runs of one dimension share their noise, so their points scatter together.
 
 # Periodic boxes of spacing 10, so a node's volume is 10^d and N molecules need the density N/10^d. The viscosity is ten
 # times the density, which leaves N as the only thing that changes along the sweep.

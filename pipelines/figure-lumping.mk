@@ -1,7 +1,8 @@
 #: Lumped and consistent mass
 #: Correlation between nodes along x. With the lumped mass, distinct nodes are independent, as disjoint volumes of a
 #: fluid are. With the consistent mass the covariance is the inverse of the mass matrix: the variance is too large and
-#: neighbours are anticorrelated, an artefact of the mesh. This is the paper's reason for nodal quadrature.
+#: neighbours are anticorrelated, an artefact of the mesh. This is the paper's reason for nodal quadrature. The small
+#: zigzag on the line is the shortest density waves, which have not yet filled.
 
 # The linear scheme from rest on a periodic line and a periodic square, up to t = 2000.
 LUMPING_MESHES := $(call box,line,505,101) $(call box,quad,200,17)

@@ -1,7 +1,7 @@
 #: Static structure factor
 #: Fluctuations by wave number, over their equilibrium values. A fluid with no correlations between nodes gives 1 at
 #: every wave number, for the density and for the velocity along and across the wave. The shortest density waves barely
-#: move, which is why their error bars are the largest.
+#: move, which is why their error bars are larger.
 
 $(call figure,structure-factor,equilibrium,structure)
 

@@ -32,7 +32,7 @@ pub(crate) struct Arguments {
 
 const CONTINUUM: &str = "continuum";
 /// Enough markers to trace a curve, and few enough to see the theory between them.
-const MARKERS: usize = 80;
+const MARKERS: usize = 200;
 
 /// The correlations of one wave at lags of `interval`.
 struct Correlations {

@@ -46,6 +46,6 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     };
     let panels =
         traces.iter().zip(["density ρ", "velocity along x", "velocity along y", "velocity along z"]).map(panel);
-    Figure::new(if d == 2 { 1 } else { 2 }, panels.collect()).save(&arguments.output.stem)?;
+    Figure::new(2, panels.collect()).save(&arguments.output.stem)?;
     print(format_args!("node {node} at ({place})"))
 }

@@ -156,11 +156,11 @@ impl Run {
         self.medium.fluid.molecules(self.medium.typical_volume())
     }
 
-    /// Such as `triangles, V = 138.4`.
+    /// Such as `triangles, V = 138.41`.
     pub fn mesh_label(&self) -> String {
         let cells = self.operators.iter().flat_map(|operators| operators.info().cells.keys());
         let elements: Vec<&str> = cells.map(|element| crate::text::element_name(element)).collect();
-        match (self.medium.dimension, significant(self.medium.typical_volume(), 4)) {
+        match (self.medium.dimension, significant(self.medium.typical_volume(), 5)) {
             (1, size) => format!("line, h = {size}"),
             (dimension, size) if elements.is_empty() => format!("{dimension}D, V = {size}"),
             (_, size) => format!("{}, V = {size}", elements.join(" and ")),
