@@ -5,10 +5,11 @@ use std::marker::PhantomData;
 use super::chebyshev::Weights;
 use super::{Context, RoughFields};
 use crate::noise::Noise;
-use crate::simd::{LANES, Real, Vector};
+use crate::simd::{LANES, Real, Vector, prefetch};
 use crate::space::buffer::Buffer;
 use crate::space::couplings::compact_viscous_place;
 use crate::space::layout::{Layout, Record};
+use crate::space::ordering::BLOCK_ROWS;
 use crate::space::stencil::{NO_WALL, RowHeader, SCALARS, coefficients_per_entry};
 
 /// A context as pointers and vectors of a kernel's own, which no store can change behind the compiler's back.
@@ -19,8 +20,8 @@ pub(crate) struct Frame<'a, V: Vector> {
     offsets: *const u32,
     coefficients: *const V::Real,
     walls: *const V::Real,
-    pub noise: &'a Noise,
-    pub normals: *const f32,
+    noise: &'a Noise,
+    normals: *const f32,
     pub state: *const V::Real,
     pub force: *mut V::Real,
     pub iterate: *mut V::Real,
@@ -32,7 +33,7 @@ pub(crate) struct Frame<'a, V: Vector> {
     pub rough: Option<RoughPointers>,
     pub dt: V,
     pub tau: V,
-    pub noise_scale: V,
+    noise_scale: V,
     pub density: V,
     pub sound_speed_squared: V,
     pub acceleration: [V; 3],
@@ -94,6 +95,16 @@ impl<'a, V: Vector> Frame<'a, V> {
             floor_density: V::splat(constants.floor_density),
             chebyshev: constants.chebyshev,
         }
+    }
+
+    /// The thermal force per volume.
+    #[inline(always)]
+    pub unsafe fn thermal_force<L: Layout, const D: usize>(&self, row: &Row<V, L, D>) -> [V; D] {
+        let mut force = [V::zero(); D];
+        for k in 0..D {
+            force[k] = self.noise_scale * unsafe { self.noise.force::<V, L, D>(self.normals, row.index, k) };
+        }
+        force
     }
 
     /// A record of the field `state` with ρ for its scalar, and ρ − ρ₀.
@@ -206,6 +217,16 @@ impl<V: Vector, L: Layout, const D: usize> Row<V, L, D> {
                 list = list.add(viscous * L::WIDTH);
             }
         }
+    }
+
+    /// Neighbours are fetched in no order that the processor could foresee, but most lie within the next block.
+    #[inline(always)]
+    pub fn prefetch(&self, field: *const V::Real) {
+        let size = L::PACKING.stride(D) * L::WIDTH;
+        prefetch(
+            field.wrapping_add((self.index + 3 * BLOCK_ROWS / 2) * size),
+            (size * size_of::<V::Real>()).div_ceil(64),
+        );
     }
 
     /// K_ii u, if the edges leave it out.

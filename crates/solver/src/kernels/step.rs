@@ -16,12 +16,8 @@ impl<E: Equations> RowPass for Prepare<E> {
     unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, index: usize, sums: &mut [V; 2]) {
         unsafe {
             let row = frame.row::<L, D>(index);
-            let mut thermal = [V::zero(); D];
-            for k in 0..D {
-                thermal[k] = frame.noise_scale * frame.noise.force::<V, L, D>(frame.normals, index, k);
-            }
             let state = L::load(frame.state, index);
-            let (force, mut guess) = E::prepare(frame, &row, state, thermal);
+            let (force, mut guess) = E::prepare(frame, &row, state);
             guess.vector = row.impose(guess.vector);
             ReplicaLanes::store(frame.force, index, force);
             if let Some(rough) = frame.rough {
@@ -114,6 +110,8 @@ pub(crate) unsafe fn outflow<E: Equations, V: Vector, L: Layout, const D: usize>
     field: *const V::Real,
     own: &Record<V, D>,
 ) -> Record<V, D> {
+    row.prefetch(field);
+    row.prefetch(frame.state);
     let total = Record { scalar: V::zero(), vector: unsafe { row.own_friction(&own.vector) } };
     let mut outflow = Outflow::<E, V, D> { frame, field, own, total, equations: PhantomData };
     unsafe { row.walk(&mut outflow) };
@@ -124,23 +122,42 @@ struct Outflow<'a, E, V: Vector, const D: usize> {
     frame: &'a Frame<'a, V>,
     field: *const V::Real,
     own: &'a Record<V, D>,
-    /// One sum for all terms, since AVX2 has no registers for more.
     total: Record<V, D>,
     equations: PhantomData<E>,
+}
+
+impl<E, V: Vector, const D: usize> Outflow<'_, E, V, D> {
+    /// Where an edge's terms go. Summing them apart shortens the chain of dependent additions, if registers allow.
+    #[inline(always)]
+    fn open(&self) -> Record<V, D> {
+        // Adding a negative zero changes nothing, so the compiler drops it.
+        if V::FITS_ONE_REGISTER { Record { vector: [V::splat(-0.0); D], ..self.total } } else { self.total }
+    }
+
+    #[inline(always)]
+    fn close(&mut self, mut part: Record<V, D>) {
+        if V::FITS_ONE_REGISTER {
+            for k in 0..D {
+                part.vector[k] = part.vector[k] + self.total.vector[k];
+            }
+        }
+        self.total = part;
+    }
 }
 
 impl<E: Equations, V: Vector, L: Layout, const D: usize> EdgeVisitor<V, L, D> for Outflow<'_, E, V, D> {
     #[inline(always)]
     unsafe fn visit(&mut self, edge: &Edge<V, L, D>) {
-        unsafe {
-            let other = L::fetch::<V, D>(self.field, edge.offsets);
-            let pressing = E::transport(self.frame, edge, self.own, &other, &mut self.total);
-            add_scaled(&mut self.total.vector, self.frame.sound_speed_squared * pressing, &edge.forward);
-        }
+        let (other, mut part) = (unsafe { L::fetch::<V, D>(self.field, edge.offsets) }, self.open());
+        let pressing = unsafe { E::transport(self.frame, edge, self.own, &other, &mut part) };
+        add_scaled(&mut part.vector, self.frame.sound_speed_squared * pressing, &edge.forward);
+        self.close(part);
     }
 
     #[inline(always)]
     unsafe fn rub(&mut self, edge: &Edge<V, L, D>) {
-        unsafe { edge.add_friction(None, &L::fetch::<V, D>(self.field, edge.offsets).vector, &mut self.total.vector) }
+        let mut part = self.open();
+        unsafe { edge.add_friction(None, &L::fetch::<V, D>(self.field, edge.offsets).vector, &mut part.vector) };
+        self.close(part);
     }
 }

@@ -10,7 +10,7 @@ pub use generator::{Stream, normals};
 
 use crate::operators::entries;
 use crate::simd::{Kernel, Processor, Vector};
-use crate::space::buffer::Buffer;
+use crate::space::buffer::{Buffer, large_vec};
 use crate::space::layout::{Layout, Packing};
 use crate::space::{Space, real_slots};
 use crate::{Error, Matrix};
@@ -70,7 +70,7 @@ impl Noise {
             }
         }
         let total = starts[starts.len() - 1] * width;
-        let (mut offsets, mut values) = (vec![0; total], Buffer::zeros(total));
+        let (mut offsets, mut values) = (large_vec(total, || 0), Buffer::zeros(total));
         let mut filled = vec![0u32; d * space.nodes.len()];
         let (mut blocks, mut tiles, blocks_per_tile) = (Vec::new(), Vec::new(), SIDE / members);
         for Source { stream, strength, factor } in sources {

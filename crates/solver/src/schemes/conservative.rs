@@ -17,21 +17,24 @@ impl Equations for Conservative {
         frame: &Frame<V>,
         row: &Row<V, L, D>,
         state: Record<V, D>,
-        thermal: [V; D],
     ) -> (Record<V, D>, Record<V, D>) {
         let mut outflow = OldOutflow { state: frame.state, own: state, mass: V::zero() };
+        row.prefetch(frame.state);
         unsafe { row.walk(&mut outflow) };
         let predicted = (frame.tau * row.inverse_volume).mul_sub_from(outflow.mass, state.scalar);
         let predicted = predicted.max(V::splat(0.5) * state.scalar);
-        unsafe { L::store(frame.nodal, row.index, Record { scalar: predicted.sqrt().sqrt().sqrt(), ..state }) };
+        // The slow roots and quotient overlap with the sum of the noise.
+        let (root, old_root) = (predicted.sqrt().sqrt().sqrt(), state.scalar.sqrt());
+        let mobility = frame.tau / frame.tau.mul_add(row.friction, state.scalar);
+        let thermal = unsafe { frame.thermal_force(row) };
+        unsafe { L::store(frame.nodal, row.index, Record { scalar: root, ..state }) };
 
         let mut guess = Record { scalar: predicted - frame.density, vector: state.vector };
-        let mobility = frame.tau / frame.tau.mul_add(row.friction, state.scalar);
         for k in 0..D {
             guess.vector[k] =
                 mobility.mul_add(state.scalar.mul_add(frame.acceleration[k], thermal[k]), guess.vector[k]);
         }
-        (Record { scalar: state.scalar.sqrt(), vector: thermal }, guess)
+        (Record { scalar: old_root, vector: thermal }, guess)
     }
 
     /// The scalar gets half the mass flux.
@@ -127,13 +130,9 @@ impl RowPass for WeighEdges {
     #[inline(always)]
     unsafe fn row<V: Vector, L: Layout, const D: usize>(frame: &Frame<V>, index: usize, _: &mut [V; 2]) {
         unsafe {
-            let root = L::load::<V, D>(frame.nodal, index).scalar;
-            frame.row::<L, D>(index).walk(&mut HalfMean {
-                roots: frame.nodal,
-                edges: frame.edges,
-                rough: frame.rough,
-                root,
-            });
+            let (row, root) = (frame.row::<L, D>(index), L::load::<V, D>(frame.nodal, index).scalar);
+            row.prefetch(frame.nodal);
+            row.walk(&mut HalfMean { roots: frame.nodal, edges: frame.edges, rough: frame.rough, root });
         }
     }
 }

@@ -22,12 +22,11 @@ pub(crate) struct Balance<V: Vector, const D: usize> {
 }
 
 pub(crate) trait Equations: Sync + Sized {
-    /// The row's entries in the fields `force` and `iterate`, from its state and its thermal force per volume.
+    /// The row's entries in the fields `force` and `iterate`, from its state.
     unsafe fn prepare<V: Vector, L: Layout, const D: usize>(
         frame: &Frame<V>,
         row: &Row<V, L, D>,
         state: Record<V, D>,
-        thermal: [V; D],
     ) -> (Record<V, D>, Record<V, D>);
 
     /// Adds what the edge carries out of the node, friction included, and gives the neighbour's s − ρ₀, which sets its pressure.

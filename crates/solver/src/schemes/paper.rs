@@ -18,10 +18,10 @@ impl<const NONLINEAR: bool, const IMPLICIT_SOUND: bool> Equations for Theta<NONL
         frame: &Frame<V>,
         row: &Row<V, L, D>,
         state: Record<V, D>,
-        mut force: [V; D],
     ) -> (Record<V, D>, Record<V, D>) {
         let inertia = if NONLINEAR { state.scalar } else { frame.density };
         let inverse_diagonal = V::splat(1.0) / frame.tau.mul_add(row.friction, inertia);
+        let mut force = unsafe { frame.thermal_force(row) };
         for k in 0..D {
             force[k] = inertia.mul_add(frame.acceleration[k], force[k]);
         }

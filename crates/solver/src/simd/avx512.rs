@@ -33,6 +33,7 @@ const ODD: i32 = 0b11_01_11_01;
 impl Vector for Avx512 {
     type Real = f64;
     type Single = AvxSingle;
+    const FITS_ONE_REGISTER: bool = true;
 
     #[inline(always)]
     fn narrow(self) -> AvxSingle {

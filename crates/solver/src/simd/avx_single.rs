@@ -34,6 +34,7 @@ fn transpose([a, b, c, d]: [__m256; 4]) -> [__m256; 4] {
 impl Vector for AvxSingle {
     type Real = f32;
     type Single = Self;
+    const FITS_ONE_REGISTER: bool = true;
 
     #[inline(always)]
     fn narrow(self) -> Self {

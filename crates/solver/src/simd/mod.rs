@@ -47,6 +47,7 @@ pub(crate) trait Vector:
     type Real: Real;
     /// The same lanes in single precision.
     type Single: Vector<Real = f32>;
+    const FITS_ONE_REGISTER: bool = false;
 
     fn splat(value: f64) -> Self;
     fn narrow(self) -> Self::Single;
@@ -82,6 +83,19 @@ pub(crate) trait Vector:
         unsafe { self.store(lanes.as_mut_ptr()) };
         lanes.map(Into::into)
     }
+}
+
+/// Asks for so many cache lines, which need not exist.
+#[inline(always)]
+pub(crate) fn prefetch<T>(start: *const T, lines: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..lines {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it never faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.cast::<i8>().wrapping_add(64 * line)) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (start, lines);
 }
 
 /// Implements the arithmetic operators of a vector type from an expression for each.

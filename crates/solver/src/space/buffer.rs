@@ -20,10 +20,7 @@ unsafe impl Sync for Buffer {}
 
 impl Buffer {
     pub fn zeros(length: usize) -> Self {
-        Self {
-            lines: (0..length.div_ceil(LANES)).map(|_| CacheLine(UnsafeCell::new([0.0; LANES]))).collect(),
-            is_single: false,
-        }
+        Self { lines: large_vec(length.div_ceil(LANES), || CacheLine(UnsafeCell::new([0.0; LANES]))), is_single: false }
     }
 
     /// A copy in single precision.
@@ -68,4 +65,23 @@ impl Buffer {
         // SAFETY: the borrow is exclusive.
         unsafe { std::slice::from_raw_parts_mut(self.pointer(), self.lines.len() * LANES) }
     }
+}
+
+/// On huge pages where Linux offers them, since a pass streams through more pages than the processor can keep track of.
+pub(crate) fn large_vec<T>(length: usize, fill: impl FnMut() -> T) -> Vec<T> {
+    let mut items = Vec::<T>::with_capacity(length);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let (start, bytes) = (items.as_mut_ptr().cast::<u8>(), length * size_of::<T>());
+        let skipped = start.align_offset(HUGE_PAGE);
+        if bytes.saturating_sub(skipped) >= HUGE_PAGE {
+            // SAFETY: the range lies in the allocation, and the advice changes no content. A refusal does no harm.
+            unsafe {
+                libc::madvise(start.add(skipped).cast(), (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE)
+            };
+        }
+    }
+    items.resize_with(length, fill);
+    items
 }

@@ -13,7 +13,7 @@ pub(crate) const PADDING: u32 = u32::MAX;
 /// Enough work to pay for handing it to another thread.
 const LEAF_ROWS: usize = 512;
 /// About what the first-level cache holds.
-const BLOCK_ROWS: usize = 32;
+pub(crate) const BLOCK_ROWS: usize = 32;
 
 /// A nested dissection of the rows.
 pub(crate) enum Tree {

@@ -1,6 +1,6 @@
 //! G and K, packed row by row in the order in which the kernels read them.
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, large_vec};
 use super::couplings::{Coupling, Couplings, compact_viscous, compact_viscous_count, pairs};
 use super::layout::Packing;
 use super::ordering::PADDING;
@@ -148,7 +148,7 @@ impl Stencil {
         let (scalars, coefficients) = (Buffer::zeros(nodes.len() * SCALARS), Buffer::zeros(first_coefficient * width));
         let mut numbers = Numbers { scalars, coefficients, walls: Buffer::zeros(walls.len()) };
         numbers.walls.values_mut()[..walls.len()].copy_from_slice(&walls);
-        Self { rows, offsets: vec![0; first_entry * width], numbers, rough: Numbers::default() }
+        Self { rows, offsets: large_vec(first_entry * width, || 0), numbers, rough: Numbers::default() }
     }
 }
 
