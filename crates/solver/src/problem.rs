@@ -1,7 +1,7 @@
 //! All that the batches of a run share, built once.
 
 use crate::kernels::{Constants, Context, Fields, RoughFields};
-use crate::noise::{Noise, Piece, Source};
+use crate::noise::{Noise, Piece, Source, Streams};
 use crate::schemes::Passes;
 use crate::simd::Processor;
 use crate::space::Space;
@@ -68,7 +68,7 @@ impl Problem {
             strength: (2.0 * settings.thermal_energy * viscosity).sqrt(),
             factor,
         };
-        let mut sources = vec![source(Stream::Shear as fn(u32) -> Stream, settings.viscosity, shear.factor)];
+        let mut sources = vec![source(Stream::Shear as Streams, settings.viscosity, shear.factor)];
         sources.extend(bulk.map(|bulk| source(Stream::Bulk, settings.bulk_viscosity, bulk.factor)));
         sources.retain(|source| source.strength > 0.0);
         let noise = Noise::new(&space, settings.seed, &sources)?;

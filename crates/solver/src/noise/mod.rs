@@ -34,9 +34,12 @@ impl Piece {
     }
 }
 
+/// The stream for each piece that is split.
+pub(crate) type Streams = fn(u32) -> Stream;
+
 /// One of the two viscosities' factors.
 pub(crate) struct Source {
-    pub stream: fn(u32) -> Stream,
+    pub stream: Streams,
     /// √(2 k_BT μ)
     pub strength: f64,
     pub factor: Matrix,
@@ -46,7 +49,7 @@ pub(crate) struct Noise {
     seed: u64,
     packing: Packing,
     /// Each source's stream and tiles.
-    sources: Vec<(fn(u32) -> Stream, Range<usize>)>,
+    sources: Vec<(Streams, Range<usize>)>,
     /// The blocks of columns, tile after tile.
     blocks: Vec<u32>,
     /// Where the entries of each component of each row start.
