@@ -39,7 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FRACTION", default_value = "0", allow_negative_numbers = true, value_parser = parse::non_negative)]
     distort: f64,
 
-    /// The file to write, as MSH 4.1
+    /// The file to write: MSH 4.1, or for ParaView if it ends in .vtu
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 }

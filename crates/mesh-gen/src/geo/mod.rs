@@ -34,7 +34,7 @@ pub struct Arguments {
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parameter)]
     parameters: Vec<(String, f64)>,
 
-    /// The file to write, as MSH 4.1
+    /// The file to write: MSH 4.1, or for ParaView if it ends in .vtu
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 }

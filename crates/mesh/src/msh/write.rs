@@ -58,7 +58,8 @@ fn write_nodes(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
 }
 
 fn write_elements(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
-    let mut blocks: Vec<(usize, usize, usize, Box<dyn Iterator<Item = &[u32]>>)> = Vec::new();
+    type Cells<'a> = Box<dyn Iterator<Item = &'a [u32]> + 'a>;
+    let mut blocks: Vec<(usize, usize, usize, Cells)> = Vec::new();
     for (group, tag) in mesh.groups.iter().zip(1..) {
         for run in group.facets.chunk_by(|a, b| a.len() == b.len()) {
             blocks.push((mesh.dimension - 1, tag, run.len(), Box::new(run.iter().map(Vec::as_slice))));
