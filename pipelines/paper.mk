@@ -9,8 +9,9 @@
 #: the velocity variance by about 1/N, where N is the number of molecules on a node.
 #:
 #: Where we differ from the paper: we do not find the velocity excess of about 4% in its Table 3, nor the errors of
-#: Table 1's last row, and a smaller time step does not delay equilibrium. The paper leaves most domain sizes and
-#: averaging windows unstated; ours match every volume that it prints.
+#: Table 1's last row, and a smaller time step does not delay equilibrium. Our velocity errors in Table 2 are a little
+#: lower, and triangles and quadrilaterals do differ. The paper leaves most domain sizes and averaging windows unstated;
+#: ours match every volume that it prints.
 
 # The whole paper: every pipeline named here goes into the report, in this order.
 

@@ -12,7 +12,7 @@ VERIFY_TWO := $(call verify-thin,2)
 
 # Table 2's last row has 83 molecules a node.
 $(call run,verify-83,$(call table2-mesh,51), \
-  $(table2-flags) --scheme conservative --initial equilibrium $(call ensemble,32,$(TABLE2_STEPS)))
+  $(table2-flags) --scheme conservative --initial equilibrium $(call ensemble,64,$(TABLE2_STEPS)))
 
 check-conservative = $(ANALYZE) check $(call run-folders,$1) --from $(call shortened,500) $2 || status=1
 
