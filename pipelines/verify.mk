@@ -4,7 +4,7 @@
 verify-replicas = $(call field,2,$(filter $1/%,$(VERIFY_REPLICAS.$2)))
 VERIFY_REPLICAS.1 := 150/768 200/512 300/224 600/80
 VERIFY_REPLICAS.2 := 21/512 31/240 41/144 51/96
-VERIFY_REPLICAS.3 := 6/640 11/96 16/24 21/16
+VERIFY_REPLICAS.3 := 6/640 11/128 16/48 21/16
 
 # $(call verify-run,TABLE,ROW,STEPS) declares the run and gives its name.
 verify-run = $(foreach cells,$(call field,1,$2),verify-table$1-$(cells) \
