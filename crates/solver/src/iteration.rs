@@ -153,13 +153,20 @@ impl Solve<'_> {
         self.crew.passes += 1;
         let [residual, low, energy] = self.problem.space.sum_by_member([residual, low, self.energy]);
         let is_last = self.iterations >= self.problem.settings.max_iterations;
-        let can_limit = self.problem.settings.scheme == Scheme::Conservative && !is_last;
+        let goal = self.squared_tolerance;
+        let has_converged = |member: usize| residual[member] <= goal * energy[member];
+        // A member that has only waited for a stalled one must fare as it would alone, so the count starts afresh.
+        let has_waited = is_last && !self.pending.iter().all(has_converged);
+        let can_limit = self.problem.settings.scheme == Scheme::Conservative && (!is_last || has_waited);
+        if has_waited {
+            self.iterations = 0;
+        }
         let (mut unconverged, mut too_low) = (Members::default(), Members::default());
         for member in self.pending.iter() {
             let is_hopeless = is_last || residual[member].is_nan() || residual[member] > DIVERGED * energy[member];
             let cause = if !energy[member].is_finite() {
                 Cause::NotFinite
-            } else if residual[member] <= self.squared_tolerance * energy[member] {
+            } else if has_converged(member) {
                 if low[member] == 0.0 {
                     continue;
                 } else if can_limit {

@@ -11,7 +11,7 @@ use crate::space::layout::Packing;
 use crate::stiff::Method;
 use crate::units::Units;
 use crate::walls::{free_directions, identity, trace};
-use crate::{Constraint, Error, Matrix, Operators, Scheme, Settings, Stream, Summary};
+use crate::{Communicator, Constraint, Error, Matrix, Operators, Scheme, Settings, Stream, Summary};
 
 pub(crate) const TOO_LARGE: &str =
     "one process can hold at most 100 million nodes; share the mesh among more processes";
@@ -49,8 +49,9 @@ impl Problem {
         settings: &Settings,
         packing: Packing,
     ) -> Result<Self, Error> {
-        check(&operators, constraints, settings)?;
-        let processor = Processor::new(settings.instructions)?;
+        let communicator = operators.share.as_ref().map(|share| share.communicator.clone());
+        let processor = check(&operators, constraints, settings).and_then(|()| Processor::new(settings.instructions));
+        let processor = together(communicator.as_deref(), processor)?;
         let mut constraints = constraints.to_vec();
         constraints.sort_by_key(|constraint| constraint.node);
         let (units, settings) = (Units::new(&operators, settings), &mut settings.clone());
@@ -71,7 +72,7 @@ impl Problem {
         let mut sources = vec![source(Stream::Shear as Streams, settings.viscosity, shear.factor)];
         sources.extend(bulk.map(|bulk| source(Stream::Bulk, settings.bulk_viscosity, bulk.factor)));
         sources.retain(|source| source.strength > 0.0);
-        let noise = Noise::new(&space, settings.seed, &sources)?;
+        let noise = together(communicator.as_deref(), Noise::new(&space, settings.seed, &sources))?;
         drop(sources);
         // Thermal motion everywhere keeps single precision from underflow, which is slow on some processors.
         let starts_rough = !method.is_stiff() && settings.theta > 0.0 && settings.molecule_mass() > FAINTEST_NOISE;
@@ -138,6 +139,14 @@ impl Problem {
     pub fn constraint(&self, node: usize) -> Option<&Constraint> {
         crate::walls::find(&self.constraints, node)
     }
+}
+
+/// Fails on all processes if on any, since the others would otherwise wait for it for ever.
+fn together<T>(communicator: Option<&dyn Communicator>, own: Result<T, Error>) -> Result<T, Error> {
+    const ELSEWHERE: &str = "another process cannot set up the solver: its processor lacks the instructions asked for, or its share of the mesh is too large";
+    let mut faults = [f64::from(own.is_err())];
+    communicator.iter().for_each(|communicator| communicator.max(&mut faults));
+    own.and_then(|value| if faults[0] == 0.0 { Ok(value) } else { Err(Error::Unsupported(ELSEWHERE)) })
 }
 
 fn check(operators: &Operators, constraints: &[Constraint], settings: &Settings) -> Result<(), Error> {
