@@ -4,10 +4,12 @@
 //! a checkpoint needs to hold only the state.
 
 use crate::kernels::step::Widen;
-use crate::kernels::{Context, SummingPass, limiter};
+use crate::kernels::{Context, OnRows, limiter};
 use crate::problem::Problem;
+use crate::schemes::Passes;
 use crate::simd::{LANES, Lanes};
 use crate::space::Crew;
+use crate::space::buffer::Buffer;
 use crate::stiff::{Scratch, stiffness};
 use crate::{Cause, Scheme};
 
@@ -15,6 +17,7 @@ use crate::{Cause, Scheme};
 const MOST_SWEEPS: usize = 16;
 /// Single precision takes the residual down to a few times its round-off, unless a sweep keeps more of its energy than this.
 const ROUGH_GOAL: f64 = 3e-7;
+const ROUGH_FLOOR: f64 = 6e-8;
 const ROUGH_STALL: f64 = 0.9;
 /// A residual with this much more energy than the state has diverged.
 const DIVERGED: f64 = 1e20;
@@ -81,17 +84,26 @@ pub(crate) fn solve(
     if problem.consistent_mass.is_some() {
         return solve.directly(scratch);
     }
-    let (mut verdict, mut rates) = (Verdict::default(), None);
-    if context.fields.rough.is_some() {
+    let (mut verdict, mut one_sweep_left) = (Verdict::default(), false);
+    if let Some(rough) = &context.fields.rough {
         let goal = tolerance.max(ROUGH_GOAL * (1.0 + viscous));
-        rates = Some(solve.sweep(problem.passes.rough_sweep, None, goal * goal, ROUGH_STALL));
+        let (left, rates) = solve.sweep(problem.passes.rough_sweep, &rough.iterate, goal * goal, ROUGH_STALL);
+        let floor = (ROUGH_FLOOR * (1.0 + viscous)).powi(2);
+        one_sweep_left = members.iter().all(|m| left[m].max(floor) * rates[m] <= solve.squared_tolerance);
         context.pass::<Widen>(solve.crew, &[&context.fields.iterate]);
     }
+    let Passes { sweep, finish, .. } = problem.passes;
     loop {
-        if !problem.method.is_stiff() && context.constants.tau > 0.0 {
-            solve.sweep(problem.passes.sweep, rates.take(), solve.squared_tolerance, f64::INFINITY);
-        }
-        let (converged, too_low) = solve.finish(&mut verdict);
+        let sums = if std::mem::take(&mut one_sweep_left) {
+            solve.iterations += 1;
+            context.twice(solve.crew, [sweep, finish], [&[&context.fields.iterate], &[]])[1]
+        } else {
+            if !problem.method.is_stiff() && context.constants.tau > 0.0 {
+                solve.sweep(sweep, &context.fields.iterate, solve.squared_tolerance, f64::INFINITY);
+            }
+            context.once(solve.crew, finish, &[])
+        };
+        let (converged, too_low) = solve.judge(sums, &mut verdict);
         if !too_low.is_empty() {
             let limited = problem.space.packing.by_member(limiter::limit(context, solve.crew), |a, b| a + b);
             too_low.iter().for_each(|member| verdict.limited_nodes[member] += limited[member] as u64);
@@ -125,32 +137,31 @@ struct Solve<'a> {
 
 impl Solve<'_> {
     /// Sweeps until the next residual's share of the energy should be below `goal`, or its rate of decay is above
-    /// `stall`. Knowing each member's rate beforehand spares a sweep; it returns them.
-    fn sweep(&mut self, pass: SummingPass, mut known_rates: Option<Lanes>, goal: f64, stall: f64) -> Lanes {
-        let (mut planned, mut earlier, mut last) =
-            (if known_rates.is_some() { 1 } else { 2 }, [0.0; LANES], [0.0; LANES]);
+    /// `stall`. Returns each member's expected share and its rate.
+    fn sweep(&mut self, pass: OnRows, iterate: &Buffer, goal: f64, stall: f64) -> (Lanes, Lanes) {
+        let (mut planned, mut earlier, mut last) = (2, [0.0; LANES], [0.0; LANES]);
         loop {
-            for _ in 0..planned {
-                earlier = std::mem::replace(&mut last, pass(self.context, self.crew)[0]);
+            if planned % 2 == 1 {
+                earlier = std::mem::replace(&mut last, self.context.once(self.crew, pass, &[iterate])[0]);
+            }
+            for _ in 0..planned / 2 {
+                [[earlier, _], [last, _]] = self.context.twice(self.crew, [pass; 2], [&[iterate]; 2]);
             }
             self.iterations += planned;
-            self.crew.passes += planned as u64;
             let [earlier, last, energy] = self.problem.space.sum_by_member([earlier, last, self.energy]);
-            let rates = known_rates.take().unwrap_or(std::array::from_fn(|member| last[member] / earlier[member]));
+            let rates: Lanes = std::array::from_fn(|member| last[member] / earlier[member]);
             let needed =
                 |m: usize| if rates[m] > stall { 0 } else { sweeps_needed(last[m], rates[m], energy[m], goal) };
             planned = self.pending.iter().map(needed).max().unwrap_or(0);
             planned = planned.min(self.problem.settings.max_iterations.saturating_sub(self.iterations));
             if planned == 0 {
-                return rates;
+                return (std::array::from_fn(|member| last[member] * rates[member] / energy[member]), rates);
             }
         }
     }
 
-    /// Faults the hopeless. Says whether all others are done and, once all have converged, which need the limiter.
-    fn finish(&mut self, verdict: &mut Verdict) -> (bool, Members) {
-        let [residual, low] = (self.problem.passes.finish)(self.context, self.crew);
-        self.crew.passes += 1;
+    /// From the sums of a finish, faults the hopeless. Says whether all others are done and, once all have converged, which need the limiter.
+    fn judge(&mut self, [residual, low]: [Lanes; 2], verdict: &mut Verdict) -> (bool, Members) {
         let [residual, low, energy] = self.problem.space.sum_by_member([residual, low, self.energy]);
         let is_last = self.iterations >= self.problem.settings.max_iterations;
         let goal = self.squared_tolerance;
@@ -200,7 +211,7 @@ impl Solve<'_> {
     }
 }
 
-/// From the energy of the residuals that the last sweep met. It errs low, because another look follows.
+/// From the energy of the residuals that the last sweep met. Another look follows, so it may err.
 fn sweeps_needed(last: f64, rate: f64, energy: f64, goal: f64) -> usize {
     let target = goal * energy;
     if last <= target || last * rate <= target || !last.is_finite() || last > DIVERGED * energy || !energy.is_finite() {
@@ -208,6 +219,6 @@ fn sweeps_needed(last: f64, rate: f64, energy: f64, goal: f64) -> usize {
     } else if rate >= 1.0 {
         MOST_SWEEPS / 4
     } else {
-        (((target / (last * rate)).ln() / rate.ln()) as usize).clamp(1, MOST_SWEEPS)
+        (((target / (last * rate)).ln() / rate.ln()).round() as usize).clamp(1, MOST_SWEEPS)
     }
 }

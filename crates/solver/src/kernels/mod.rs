@@ -1,7 +1,7 @@
 //! The passes over the mesh. Each is written for one row, for any vector type, layout and dimension.
 //!
 //! All of them are unsafe for one reason: they index without checks. That is sound because a [`Context`] holds only
-//! buffers that its own space has sized, and [`Context::pass`] takes the layout and the dimension from that space.
+//! buffers that its own space has sized, and [`on_rows`] takes the layout and the dimension from that space.
 
 pub(crate) mod chebyshev;
 pub(crate) mod limiter;
@@ -18,6 +18,7 @@ use crate::noise::Noise;
 use crate::simd::{Kernel, Lanes, Total, Vector};
 use crate::space::buffer::Buffer;
 use crate::space::layout::{Layout, NodeLanes, Packing, ReplicaLanes};
+use crate::space::ordering::Leaf;
 use crate::space::{Crew, Space};
 
 /// The numbers of a step, or of a piece of one.
@@ -72,7 +73,7 @@ pub(crate) struct Context<'a> {
 }
 
 /// A pass whose result is two sums in each lane.
-pub(crate) type SummingPass = fn(&Context, &mut Crew) -> [Lanes; 2];
+pub(crate) type OnRows = fn(&Context, Range<usize>) -> [Lanes; 2];
 
 pub(crate) trait Pass: Sync {
     type Total: Total;
@@ -137,12 +138,33 @@ impl Context<'_> {
 
     /// Runs a pass over the mesh. Other processes get the border of the `written` fields.
     pub fn pass<P: Pass>(&self, crew: &mut Crew, written: &[&Buffer]) -> P::Total {
-        let run = match self.space.packing {
-            Packing::Replicas => [run::<P, ReplicaLanes, 1>, run::<P, ReplicaLanes, 2>, run::<P, ReplicaLanes, 3>],
-            Packing::Nodes => [run::<P, NodeLanes, 1>, run::<P, NodeLanes, 2>, run::<P, NodeLanes, 3>],
-        }[self.space.dimension - 1];
-        self.space.pass(crew, &|rows| run(self, rows), written)
+        self.space.pass(crew, &|leaf| on_rows::<P>(self, leaf.rows()), written)
     }
+
+    pub fn once(&self, crew: &mut Crew, pass: OnRows, written: &[&Buffer]) -> [Lanes; 2] {
+        crew.passes += 1;
+        self.space.pass(crew, &|leaf| pass(self, leaf.rows()), written)
+    }
+
+    /// Two passes in a row. A leaf's core takes the second while it is still in the cache, which halves the traffic.
+    pub fn twice(&self, crew: &mut Crew, [first, second]: [OnRows; 2], written: [&[&Buffer]; 2]) -> [[Lanes; 2]; 2] {
+        crew.passes += 2;
+        let both = |leaf: &Leaf| {
+            let ([a, b], [c, d]) = (first(self, leaf.rows()), second(self, leaf.core.clone()));
+            [a, b, c, d]
+        };
+        let [a, b, c, d] = self.space.pass(crew, &both, written[0]);
+        [[a, b], [c, d].merge(self.space.pass(crew, &|leaf| second(self, leaf.rim.clone()), written[1]))]
+    }
+}
+
+/// For the rows that the space hands out.
+pub(crate) fn on_rows<P: Pass>(context: &Context, rows: Range<usize>) -> P::Total {
+    let run = match context.space.packing {
+        Packing::Replicas => [run::<P, ReplicaLanes, 1>, run::<P, ReplicaLanes, 2>, run::<P, ReplicaLanes, 3>],
+        Packing::Nodes => [run::<P, NodeLanes, 1>, run::<P, NodeLanes, 2>, run::<P, NodeLanes, 3>],
+    }[context.space.dimension - 1];
+    run(context, rows)
 }
 
 fn run<P: Pass, L: Layout, const D: usize>(context: &Context, rows: Range<usize>) -> P::Total {

@@ -9,7 +9,7 @@ use generator::{SIDE, Tile};
 pub use generator::{Stream, normals};
 
 use crate::operators::entries;
-use crate::simd::{Kernel, Processor, Vector};
+use crate::simd::{Kernel, LANES, Processor, Vector, prefetch};
 use crate::space::buffer::{Buffer, large_vec};
 use crate::space::layout::{Layout, Packing};
 use crate::space::{Space, real_slots};
@@ -17,6 +17,8 @@ use crate::{Error, Matrix};
 
 /// Enough work to pay for handing it to another thread.
 const TILES_PER_TASK: usize = 256;
+/// Entries of L.
+const LOOK_AHEAD: usize = 128;
 
 /// A part of a step: 1 is the whole, and 2n and 2n + 1 are the halves of n.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -133,6 +135,11 @@ impl Noise {
             let (values, offsets) = (self.values.pointer().cast(), self.offsets.as_ptr());
             let mut sums = [V::zero(); 2];
             while entry < end {
+                if L::WIDTH == 1 && D == 3 {
+                    // In 3D the normals of a batch outgrow the caches, and a row takes them from many places.
+                    let ahead = *offsets.add((entry + LOOK_AHEAD).min(self.offsets.len() - 1));
+                    prefetch(normals.wrapping_add(ahead as usize * LANES), 1);
+                }
                 for sum in &mut sums {
                     let normal = L::fetch_noise::<V>(normals, offsets.add(entry * L::WIDTH));
                     *sum = L::coefficient::<V>(values, entry).mul_add(normal, *sum);

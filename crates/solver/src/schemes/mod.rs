@@ -6,7 +6,7 @@ pub(crate) mod paper;
 use crate::Scheme;
 use crate::kernels::row::{Edge, Frame, Row};
 use crate::kernels::step::{Finish, Prepare, Sweep};
-use crate::kernels::{Context, Rough, SummingPass};
+use crate::kernels::{Context, OnRows, Rough, on_rows};
 use crate::simd::{Lanes, Vector};
 use crate::space::Crew;
 use crate::space::layout::{Layout, Record};
@@ -55,10 +55,10 @@ pub(crate) trait Equations: Sync + Sized {
 }
 
 pub(crate) struct Passes {
-    pub begin: SummingPass,
-    pub rough_sweep: SummingPass,
-    pub sweep: SummingPass,
-    pub finish: SummingPass,
+    pub begin: fn(&Context, &mut Crew) -> [Lanes; 2],
+    pub rough_sweep: OnRows,
+    pub sweep: OnRows,
+    pub finish: OnRows,
 }
 
 impl Passes {
@@ -74,9 +74,9 @@ impl Passes {
     fn of<E: Equations>() -> Self {
         Self {
             begin: E::begin,
-            rough_sweep: |context, crew| context.pass::<Rough<Sweep<E>>>(crew, &[context.first_iterate()]),
-            sweep: |context, crew| context.pass::<Sweep<E>>(crew, &[&context.fields.iterate]),
-            finish: |context, crew| context.pass::<Finish<E>>(crew, &[]),
+            rough_sweep: on_rows::<Rough<Sweep<E>>>,
+            sweep: on_rows::<Sweep<E>>,
+            finish: on_rows::<Finish<E>>,
         }
     }
 }

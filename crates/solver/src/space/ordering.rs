@@ -10,26 +10,37 @@ use crate::walls::Point;
 
 /// Marks a slot that only fills up a row.
 pub(crate) const PADDING: u32 = u32::MAX;
-/// Enough work to pay for handing it to another thread.
-const LEAF_ROWS: usize = 512;
+/// Enough work to pay for handing it to another thread, and little enough to stay in a cache.
+const LEAF_ROWS: usize = 1024;
 /// About what the first-level cache holds.
 pub(crate) const BLOCK_ROWS: usize = 32;
 
+/// The core's neighbours all lie in the leaf. The rim's rows follow it.
+pub(crate) struct Leaf {
+    pub core: Range<usize>,
+    pub rim: Range<usize>,
+}
+
+impl Leaf {
+    pub fn rows(&self) -> Range<usize> {
+        self.core.start..self.rim.end
+    }
+}
+
 /// A nested dissection of the rows.
 pub(crate) enum Tree {
-    Leaf(Range<usize>),
+    Leaf(Leaf),
     /// Two halves with no coupling between them, and then the rows that separate them.
     Split(Box<[Tree; 3]>),
 }
 
-/// Work on a range of rows.
-pub(crate) type Work<'a, T> = &'a (dyn Fn(Range<usize>) -> T + Sync);
+pub(crate) type Work<'a, T> = &'a (dyn Fn(&Leaf) -> T + Sync);
 
 impl Tree {
-    /// Calls `work` on every row once, and never on two neighbours at the same time.
+    /// Calls `work` on every leaf once, and never on two neighbours at the same time.
     pub fn run<T: Total>(&self, work: Work<T>, fork: bool) -> T {
         match self {
-            Self::Leaf(rows) => work(rows.clone()),
+            Self::Leaf(leaf) => work(leaf),
             Self::Split(parts) => {
                 let run = |part: usize| parts[part].run(work, fork);
                 let (first, second) = if fork { rayon::join(|| run(0), || run(1)) } else { (run(0), run(1)) };
@@ -60,10 +71,11 @@ impl<'a> Orderer<'a> {
     /// Gives the next slots to these nodes.
     pub fn dissect(&mut self, mut nodes: Vec<u32>) -> Tree {
         if nodes.len() <= LEAF_ROWS * self.width {
-            let first = self.nodes.len() / self.width;
-            self.append_blocks(&mut nodes);
-            self.nodes.resize(self.nodes.len().next_multiple_of(self.width), PADDING);
-            return Tree::Leaf(first..self.nodes.len() / self.width);
+            self.last_label += 1;
+            nodes.iter().for_each(|&node| self.labels[node as usize] = self.last_label);
+            let is_inside = |node: &u32| self.labels[*node as usize] == self.last_label;
+            let (core, rim) = nodes.iter().partition(|&&node| self.graph.neighbours(node).iter().all(is_inside));
+            return Tree::Leaf(Leaf { core: self.append(core), rim: self.append(rim) });
         }
         let middle = nodes.len() / 2;
         self.bisect(&mut nodes, middle);
@@ -87,6 +99,13 @@ impl<'a> Orderer<'a> {
         }
         let [upper, lower] = halves;
         Tree::Split(Box::new([self.dissect(lower), self.dissect(upper), self.dissect(separator)]))
+    }
+
+    fn append(&mut self, mut nodes: Vec<u32>) -> Range<usize> {
+        let first = self.nodes.len() / self.width;
+        self.append_blocks(&mut nodes);
+        self.nodes.resize(self.nodes.len().next_multiple_of(self.width), PADDING);
+        first..self.nodes.len() / self.width
     }
 
     fn append_blocks(&mut self, nodes: &mut [u32]) {

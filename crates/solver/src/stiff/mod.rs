@@ -9,7 +9,7 @@ use factored::Factored;
 pub(crate) use factored::Scratch;
 
 use crate::kernels::chebyshev::{Accelerate, Compress, Weights};
-use crate::kernels::{Constants, Context, SummingPass};
+use crate::kernels::{Constants, Context, OnRows};
 use crate::space::buffer::Buffer;
 use crate::space::couplings::Couplings;
 use crate::space::{Bounds, Crew, Space};
@@ -97,16 +97,19 @@ impl Method {
     }
 
     /// Sets `next` to the state plus the solution for the explicit increment.
-    pub fn step_directly(&self, finish: SummingPass, context: &Context, crew: &mut Crew, scratch: &mut Scratch) {
+    pub fn step_directly(&self, finish: OnRows, context: &Context, crew: &mut Crew, scratch: &mut Scratch) {
         let Self::Factored(factored) = self else { unreachable!("a consistent mass is always factored") };
         let (space, state) = (context.space, context.state.values());
         let is_scalar = |place| place % space.packing.stride(space.dimension) < space.packing.replicas_per_batch();
         let rest = |place| if is_scalar(place) { context.constants.density } else { 0.0 };
         context.fields.iterate.update(|place, _| state[place] - rest(place));
-        finish(&Context { constants: Constants { tau: context.constants.dt, ..context.constants }, ..*context }, crew);
+        Context { constants: Constants { tau: context.constants.dt, ..context.constants }, ..*context }.once(
+            crew,
+            finish,
+            &[],
+        );
         let increment = factored.solve(context, scratch).values();
         context.fields.next.update(|place, _| state[place] + increment[place]);
-        crew.passes += 1;
     }
 }
 
