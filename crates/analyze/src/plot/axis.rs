@@ -48,8 +48,9 @@ impl Axis {
         let fixed = self.ends.map(|end| end.map(place).filter(|end| end.is_finite()));
         let places = values
             .chain(self.covered.iter().copied())
+            .filter(|value| value.abs() < 1e300)
             .map(place)
-            .filter(|place| place.abs() < 1e300)
+            .filter(|place| place.is_finite())
             .chain(fixed.into_iter().flatten());
         let (least, most) = places.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
         let (least, most) =
