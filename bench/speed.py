@@ -72,7 +72,7 @@ def step_size(bench: Bench) -> None:
                 yield [f"`{scheme}`", dt, record["method"], rate, *errors, f"{found['temperature_ratio']:.4f}"]
 
     header = ["Scheme", "Δt", "Method", "Million node-steps/s", "Density", "Velocity", "Temperature ratio"]
-    table("Error bars in percent after one second on one core, on 21² triangles of Table 2's finest", header, rows())
+    table("Error bars in percent after one second on one core, on 21² triangles", header, rows())
 
 
 def peak(bench: Bench) -> None:
