@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fluctfem_cli::{Error, available_memory, require_memory, warn_if_disk_is_short};
 use fluctfem_formats::OperatorFolder;
-use fluctfem_solver::{LANES, Replicas, memory_estimate};
+use fluctfem_solver::{LANES, memory_estimate};
 
 use crate::options::{Distribution, Options};
 use crate::report::counted;
@@ -32,7 +32,7 @@ impl Plan {
         let by_replicas =
             Self { shares_mesh: false, replicas: share_of(total, world.rank, world.size), threads, entries };
         let by_mesh = Self { shares_mesh: true, replicas: 0..total, threads, entries };
-        let memory = |plan: &Self| plan.memory(folder, total, world).saturating_mul(world.on_this_machine as u64);
+        let memory = |plan: &Self| plan.memory(folder, world).saturating_mul(world.on_this_machine as u64);
 
         let has_replicas = options.replicas >= ranks;
         let fits = available_memory().is_none_or(|available| memory(&by_replicas) <= available);
@@ -53,13 +53,12 @@ impl Plan {
         Ok(plan)
     }
 
-    fn memory(&self, folder: &OperatorFolder, total: u32, world: &World) -> u64 {
+    fn memory(&self, folder: &OperatorFolder, world: &World) -> u64 {
         let (dimension, all_nodes) = (folder.info().dimension, folder.info().nodes);
         let shares = if self.shares_mesh { world.size as u64 } else { 1 };
         // The cap keeps the arithmetic from overflowing on a damaged header.
         let (nodes, entries) = (all_nodes.div_ceil(shares), self.entries.min(1 << 50).div_ceil(shares));
-        let solver =
-            memory_estimate(dimension, nodes, entries, &Replicas { own: self.replicas.clone(), total }, self.threads);
+        let solver = memory_estimate(dimension, nodes, entries, self.replicas.len(), self.threads);
         let states = 8 * (dimension as u64 + 1) * nodes * self.replicas.len() as u64;
         solver.saturating_add(states + 4 * all_nodes)
     }

@@ -2,7 +2,7 @@
 
 use fluctfem_cli::Error;
 use fluctfem_formats::{OperatorFolder, RunDirectory};
-use fluctfem_solver::{Constraint, Replicas, Solver};
+use fluctfem_solver::{Constraint, Solver};
 
 use crate::checksum::Checksum;
 use crate::load::{self, Layout, Loaded};
@@ -46,9 +46,8 @@ pub(crate) fn simulate(mut options: Options, world: &World) -> Result<()> {
     }
 
     world.agree(start_threads(plan.threads))?;
-    let replicas = Replicas { own: plan.replicas.clone(), total: options.replicas as u32 };
-    let mut solver =
-        world.agree(Solver::new(operators, &local_constraints, &settings, replicas).map_err(Error::input))?;
+    let mut solver = world
+        .agree(Solver::new(operators, &local_constraints, &settings, plan.replicas.clone()).map_err(Error::input))?;
     holding.start(&mut solver, &mut history, &options, world)?;
     description.add_solver(solver.summary(), dimension);
     world.delegate(|| {

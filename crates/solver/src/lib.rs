@@ -24,7 +24,7 @@ mod worker;
 pub use noise::{Stream, normals};
 pub use operators::{Communicator, Matrix, Message, Neighbour, Operators, Share, Viscous};
 pub use outcome::{Cause, Counts, Error, Failure, Sample, Summary};
-pub use settings::{Replicas, Scheme, Settings};
+pub use settings::{Scheme, Settings};
 pub use simd::{Instructions, LANES};
 pub use solver::{Solver, memory_estimate};
 pub use walls::{Constraint, Wall, WallKind, constrain};

@@ -1,7 +1,6 @@
 //! The physics and numerics of a run.
 
 use std::fmt::{self, Display};
-use std::ops::Range;
 use std::str::FromStr;
 
 use crate::{Error, Instructions};
@@ -82,11 +81,4 @@ impl Settings {
         ];
         rules.into_iter().find(|rule| !rule.0).map_or(Ok(()), |rule| Err(Error::Unsupported(rule.1)))
     }
-}
-
-/// The replicas that one solver advances, out of an ensemble of `total`.
-#[derive(Debug, Clone)]
-pub struct Replicas {
-    pub own: Range<u32>,
-    pub total: u32,
 }

@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use crate::space::layout::Packing;
 use crate::walls::{Point, add, apply};
 use crate::worker::{Batch, Worker};
-use crate::{Constraint, Counts, Error, Failure, Operators, Replicas, Sample, Settings, Summary};
+use crate::{Constraint, Counts, Error, Failure, Operators, Sample, Settings, Summary};
 
 /// Works in the current rayon pool. Neither its size nor how a run is cut into calls changes a bit.
 ///
@@ -27,23 +27,23 @@ impl Solver {
         operators: Operators,
         constraints: &[Constraint],
         settings: &Settings,
-        replicas: Replicas,
+        replicas: std::ops::Range<u32>,
     ) -> Result<Self, Error> {
-        let packing = Packing::for_replicas(replicas.own.len());
+        let packing = Packing::for_replicas(replicas.len());
         let problem = Problem::new(operators, constraints, settings, packing)?;
         let batch = |first_replica: u32| {
             let members: Members =
-                (0..packing.replicas_per_batch().min((replicas.own.end - first_replica) as usize)).collect();
+                (0..packing.replicas_per_batch().min((replicas.end - first_replica) as usize)).collect();
             Batch { first_replica, members, alive: members, state: problem.space.field(problem.settings.density) }
         };
-        let batches: Vec<Batch> = replicas.own.clone().step_by(packing.replicas_per_batch()).map(batch).collect();
+        let batches: Vec<Batch> = replicas.clone().step_by(packing.replicas_per_batch()).map(batch).collect();
         // Processes that share a mesh must send their messages in one order.
         let threads = rayon::current_num_threads();
         let count = if problem.space.is_shared() { 1 } else { threads.min(batches.len()).max(1) };
         let fork = threads > count || !batches.len().is_multiple_of(count);
         let workers = (0..count).map(|_| Worker::new(&problem, fork)).collect();
-        let mut solver = Self { problem, replicas: replicas.own.clone(), batches, workers, step: 0 };
-        replicas.own.for_each(|replica| solver.put(replica, |_| (settings.density, [0.0; 3]), true));
+        let mut solver = Self { problem, replicas: replicas.clone(), batches, workers, step: 0 };
+        replicas.for_each(|replica| solver.put(replica, |_| (settings.density, [0.0; 3]), true));
         Ok(solver)
     }
 
@@ -169,10 +169,10 @@ fn put(problem: &Problem, batch: &mut Batch, member: usize, at: impl Fn(usize) -
 
 /// Roughly the peak in bytes, for matrices with `entries` nonzeros in all. It includes those matrices, and leaves out
 /// a factorisation, which takes at most about a gigabyte.
-pub fn memory_estimate(dimension: usize, nodes: u64, entries: u64, replicas: &Replicas, threads: usize) -> u64 {
-    let packing = Packing::for_replicas(replicas.own.len());
+pub fn memory_estimate(dimension: usize, nodes: u64, entries: u64, replicas: usize, threads: usize) -> u64 {
+    let packing = Packing::for_replicas(replicas);
     let members = packing.replicas_per_batch();
-    let batches = replicas.own.len().div_ceil(members);
+    let batches = replicas.div_ceil(members);
     let (field, (normals, edges)) =
         (8 * packing.stride(dimension), [(1, 2), (8, 8), (40, 20)][dimension.clamp(1, 3) - 1]);
     let worker = 7 * field + members * (4 * normals + 12 * edges);

@@ -2,9 +2,7 @@
 
 use fluctfem_fem::{Mass, Options, Quadrature};
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::{
-    Constraint, Operators, Replicas, Sample, Scheme, Settings, Solver, Viscous, Wall, WallKind, constrain,
-};
+use fluctfem_solver::{Constraint, Operators, Sample, Scheme, Settings, Solver, Viscous, Wall, WallKind, constrain};
 
 #[derive(Clone)]
 pub struct Case {
@@ -98,8 +96,7 @@ impl Case {
     }
 
     pub fn at_rest(&self, replicas: u32) -> Solver {
-        let replicas = Replicas { own: 0..replicas, total: replicas };
-        Solver::new(self.operators.clone(), &self.constraints, &self.settings, replicas).unwrap()
+        Solver::new(self.operators.clone(), &self.constraints, &self.settings, 0..replicas).unwrap()
     }
 
     pub fn at_equilibrium(&self, replicas: u32) -> Solver {

@@ -1,7 +1,7 @@
 //! Steps that go wrong.
 
 use fluctfem_mesh::Element;
-use fluctfem_solver::{Cause, Replicas, Scheme, Solver, normals};
+use fluctfem_solver::{Cause, Scheme, Solver, normals};
 
 use crate::case::{Case, periodic, run};
 use crate::reference;
@@ -99,7 +99,7 @@ fn settings_and_shapes_that_cannot_work_are_refused() {
         (case.with(|s| s.dt = f64::NAN), "time step"),
         (short, "node table"),
     ] {
-        let error = Solver::new(case.operators, &[], &case.settings, Replicas { own: 0..1, total: 1 }).err().unwrap();
+        let error = Solver::new(case.operators, &[], &case.settings, 0..1).err().unwrap();
         assert!(error.to_string().contains(words), "{error}");
     }
 }

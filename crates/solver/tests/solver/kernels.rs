@@ -1,7 +1,7 @@
 //! The tuned path gives what the plain one does, however the work is divided.
 
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::{Instructions, Replicas, Scheme, Solver, WallKind};
+use fluctfem_solver::{Instructions, Scheme, Solver, WallKind};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -127,7 +127,7 @@ fn threads_and_interruptions_change_no_bit() {
 fn a_replica_follows_one_path_in_any_company() {
     let case = Case::new(small(Element::Quad, [true; 3]), Scheme::Conservative, 0.3).with(|s| s.tolerance = 1e-12);
     let path = |own| {
-        let mut solver = Solver::new(case.operators.clone(), &[], &case.settings, Replicas { own, total: 20 }).unwrap();
+        let mut solver = Solver::new(case.operators.clone(), &[], &case.settings, own).unwrap();
         solver.start_at_equilibrium().unwrap();
         run(&mut solver, 50, 0);
         case.state(&solver, 11)
