@@ -1,0 +1,25 @@
+//! What the stages share, declared once: matrices, settings, boundaries, fields and what a run reports.
+
+#![forbid(unsafe_code)]
+
+mod boundary;
+mod choice;
+mod ensemble;
+mod fields;
+mod operators;
+mod outcome;
+mod series;
+mod settings;
+pub mod tensor;
+
+pub use boundary::{Constraint, Corner, Wall, WallKind};
+pub use choice::{Instructions, Precision, Scheme, Variates};
+pub use ensemble::Ensemble;
+pub use fields::{Field, Role, State};
+pub use operators::{Communicator, Matrix, Message, Neighbour, Operators, Share, Viscous, entries};
+pub use outcome::{Cause, Counts, Error, Failure, Summary};
+pub use series::Series;
+pub use settings::{Heat, Mixture, Settings};
+
+/// The lanes of a vector, and so the most replicas that advance together.
+pub const LANES: usize = 8;
