@@ -1,8 +1,11 @@
 //! The equations of state.
 
-use std::fmt::Debug;
-use std::ops::Range;
 use std::sync::Arc;
+
+use crate::ideal::Ideal;
+use crate::isotherm::Isotherm;
+use crate::table::{Table, TableError};
+use crate::van_der_waals::VanDerWaals;
 
 /// With c² = k_BT/m, the chemical potential per mass is c² ln ρ plus an excess.
 #[derive(Debug, Clone)]
@@ -17,25 +20,29 @@ pub enum Fluid {
     Other(Arc<dyn Isotherm>),
 }
 
-/// A fluid at one temperature, in the user's units.
-pub trait Isotherm: Debug + Send + Sync {
-    /// The densities at which it is defined.
-    fn range(&self) -> Range<f64>;
-    fn pressure(&self, density: f64) -> f64;
-    /// c_T² = dp/dρ.
-    fn stiffness(&self, density: f64) -> f64;
-    /// μ = ∫ dp/ρ, up to a constant.
-    fn potential(&self, density: f64) -> f64;
-    /// None if the pressure never falls with density, or the range does not hold both phases.
-    fn coexistence(&self) -> Option<Coexistence>;
-    /// Nodes below it count as vapour: the critical density, or for a table the mean of the coexisting ones.
-    fn dividing_density(&self) -> Option<f64>;
-}
+impl Fluid {
+    /// `sound_speed_squared` is c² at `temperature`.
+    pub fn van_der_waals(
+        critical_density: f64,
+        critical_temperature: f64,
+        temperature: f64,
+        sound_speed_squared: f64,
+    ) -> Self {
+        let a = 9.0 * sound_speed_squared * critical_temperature / (8.0 * critical_density * temperature);
+        Self::VanDerWaals { a, b: 1.0 / (3.0 * critical_density) }
+    }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Coexistence {
-    pub vapour: f64,
-    pub liquid: f64,
-    pub pressure: f64,
-    pub potential: f64,
+    /// From rows in any order.
+    pub fn table(densities: &[f64], pressures: &[f64]) -> Result<Self, TableError> {
+        Ok(Self::Other(Arc::new(Table::new(densities, pressures)?)))
+    }
+
+    /// Finds the coexisting phases, so keep the result.
+    pub fn isotherm(&self, sound_speed_squared: f64) -> Arc<dyn Isotherm> {
+        match self {
+            Self::Ideal => Arc::new(Ideal { sound_speed_squared }),
+            Self::VanDerWaals { a, b } => Arc::new(VanDerWaals::new(sound_speed_squared, *a, *b)),
+            Self::Other(isotherm) => Arc::clone(isotherm),
+        }
+    }
 }

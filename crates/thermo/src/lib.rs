@@ -3,5 +3,12 @@
 #![forbid(unsafe_code)]
 
 mod fluid;
+mod ideal;
+mod isotherm;
+mod numerics;
+mod table;
+mod van_der_waals;
 
-pub use fluid::{Coexistence, Fluid, Isotherm};
+pub use fluid::Fluid;
+pub use isotherm::{Coexistence, Isotherm, Nucleus, Stability};
+pub use table::{Table, TableError};
