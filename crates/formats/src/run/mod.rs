@@ -101,13 +101,25 @@ impl RunFolder {
         wanted: impl Fn(f64) -> bool,
         visit: impl FnMut(&Snapshot) -> Result<(), E>,
     ) -> Result<(), E> {
+        self.read_snapshots_with(nodes, &[], |_, time| wanted(time), visit)
+    }
+
+    /// The same with `further` columns beside density and velocity, chosen by step and time.
+    pub fn read_snapshots_with<E: From<Error>>(
+        &self,
+        nodes: usize,
+        further: &[&str],
+        wanted: impl Fn(u64, f64) -> bool,
+        visit: impl FnMut(&Snapshot) -> Result<(), E>,
+    ) -> Result<(), E> {
         let last_step = self.last_step();
         let reader = snapshots::Reader {
             folder: &self.path.join(SNAPSHOTS),
             parts: &self.parts(SNAPSHOTS)?,
             dimension: self.info.dimension,
             nodes,
-            wanted: &|step, time| step <= last_step && wanted(time),
+            further,
+            wanted: &|step, time| step <= last_step && wanted(step, time),
             budget: 1 << 27,
         };
         reader.read(visit)

@@ -20,6 +20,8 @@ pub struct Snapshot {
     pub density: Vec<f64>,
     /// Component k of node i is at d·i + k.
     pub velocity: Vec<f64>,
+    /// The further columns that were asked for, in that order.
+    pub further: Vec<Vec<f64>>,
 }
 
 /// Step and replica.
@@ -45,6 +47,7 @@ pub(super) struct Reader<'a> {
     pub(super) parts: &'a [PathBuf],
     pub(super) dimension: usize,
     pub(super) nodes: usize,
+    pub(super) further: &'a [&'a str],
     /// By step and time.
     pub(super) wanted: &'a dyn Fn(u64, f64) -> bool,
     /// Bytes for the open snapshots.
@@ -54,7 +57,7 @@ pub(super) struct Reader<'a> {
 impl Reader<'_> {
     pub(super) fn read<E: From<Error>>(&self, mut visit: impl FnMut(&Snapshot) -> Result<(), E>) -> Result<(), E> {
         let groups = self.index()?;
-        let names = [&KEY_COLUMNS[..], &["node", "rho"], &VELOCITY[..self.dimension]].concat();
+        let names = [&KEY_COLUMNS[..], &["node", "rho"], &VELOCITY[..self.dimension], self.further].concat();
         let mut current: Option<(usize, Table)> = None;
         let mut pass = Pass { range: (0, 0)..BEYOND, open: BTreeMap::new() };
         while pass.range.start != BEYOND {
@@ -120,7 +123,8 @@ impl Reader<'_> {
         let (dimension, count) = (self.dimension, self.nodes);
         let (nodes, density) = (batch.indices("node", count as u64)?, batch.numbers("rho")?);
         let components = VELOCITY[..dimension].iter().map(|name| batch.numbers(name)).collect::<Result<Vec<_>>>()?;
-        let most_open = (self.budget / (8 * (dimension + 1) * count + 128)).max(2);
+        let further = self.further.iter().map(|name| batch.numbers(name)).collect::<Result<Vec<_>>>()?;
+        let most_open = (self.budget / (8 * (dimension + 1 + further.len()) * count + 128)).max(2);
         self.for_each_stretch(batch, |key @ (step, replica), time, rows| {
             if !pass.range.contains(&key) {
                 return Ok(());
@@ -131,6 +135,7 @@ impl Reader<'_> {
                 time,
                 density: vec![f64::NAN; count],
                 velocity: vec![0.0; dimension * count],
+                further: vec![vec![0.0; count]; further.len()],
             });
             for row in rows {
                 let node = nodes[row] as usize;
@@ -142,6 +147,7 @@ impl Reader<'_> {
                 for (axis, component) in components.iter().enumerate() {
                     snapshot.velocity[dimension * node + axis] = component[row];
                 }
+                snapshot.further.iter_mut().zip(&further).for_each(|(values, column)| values[node] = column[row]);
             }
             if pass.open.len() > most_open {
                 pass.range.end = pass.open.pop_last().expect("some snapshots are open").0;
@@ -183,8 +189,15 @@ mod tests {
             });
             table?.commit()?;
         }
-        let reader =
-            Reader { folder: folder.path(), parts: &parts, dimension: 1, nodes: 3, wanted: &|_, _| true, budget };
+        let reader = Reader {
+            folder: folder.path(),
+            parts: &parts,
+            dimension: 1,
+            nodes: 3,
+            further: &["ux"],
+            wanted: &|_, _| true,
+            budget,
+        };
         let mut snapshots = Vec::new();
         reader.read(|snapshot| -> Result<()> {
             snapshots.push(snapshot.clone());
@@ -209,6 +222,7 @@ mod tests {
                 let base = (100 * (place / 2) + 10 * (place % 2)) as f64;
                 prop_assert_eq!(&snapshot.density, &[base, base + 1.0, base + 2.0]);
                 prop_assert_eq!(&snapshot.velocity, &[0.0, -1.0, -2.0]);
+                prop_assert_eq!(&snapshot.further[0], &snapshot.velocity);
             }
         }
     }
