@@ -1,0 +1,81 @@
+//! What fills the lanes of a vector.
+//!
+//! A *row* is what one vector operation covers: one node of eight replicas, or eight nodes of one replica. A *batch*
+//! is the replicas that share a vector, and they are its *members*.
+
+use crate::simd::{LANES, Lanes};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Packing {
+    Replicas,
+    Nodes,
+}
+
+impl Packing {
+    /// Lanes across nodes cost more per node, but do better than a vector that is over half empty.
+    pub fn for_replicas(count: usize) -> Self {
+        if count >= LANES / 2 { Self::Replicas } else { Self::Nodes }
+    }
+
+    pub const fn nodes_per_row(self) -> usize {
+        match self {
+            Self::Replicas => 1,
+            Self::Nodes => LANES,
+        }
+    }
+
+    pub const fn replicas_per_batch(self) -> usize {
+        LANES / self.nodes_per_row()
+    }
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Replicas => "replicas",
+            Self::Nodes => "nodes",
+        }
+    }
+
+    /// Turns totals by lane into totals by member. A lone member's total fills every lane.
+    pub fn by_member(self, lanes: Lanes, combine: fn(f64, f64) -> f64) -> Lanes {
+        match self {
+            Self::Replicas => lanes,
+            Self::Nodes => [lanes[1..].iter().copied().fold(lanes[0], combine); LANES],
+        }
+    }
+}
+
+/// A set of members of a batch.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Members(u8);
+
+impl Members {
+    pub fn with(self, member: usize) -> Self {
+        Self(self.0 | 1 << member)
+    }
+
+    pub fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
+    }
+
+    pub fn contains(self, member: usize) -> bool {
+        self.0 >> member & 1 == 1
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        (0..LANES).filter(move |&member| self.contains(member))
+    }
+
+    pub fn filter(self, keep: impl Fn(usize) -> bool) -> Self {
+        self.iter().filter(|&member| keep(member)).collect()
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl FromIterator<usize> for Members {
+    fn from_iter<I: IntoIterator<Item = usize>>(members: I) -> Self {
+        members.into_iter().fold(Self::default(), Self::with)
+    }
+}

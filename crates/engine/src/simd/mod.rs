@@ -1,0 +1,21 @@
+//! One eight-lane vector type for each instruction set, and the run-time choice between them.
+//!
+//! A kernel is written once, against [`Vector`], and inlined into a function that enables the instructions. So all
+//! that it calls, closures included, must be `#[inline(always)]`.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod components;
+mod functions;
+mod kernel;
+mod portable;
+mod processor;
+mod vector;
+
+pub use components::Components;
+pub use functions::{exp, ln};
+pub(crate) use kernel::{Kernel, Total};
+pub use processor::Processor;
+pub use vector::{LANES, Lanes, Real, Vector};
