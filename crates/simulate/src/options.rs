@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Parser, ValueEnum};
 use fluctfem_cli::Error;
 use fluctfem_cli::parse::{finite, non_negative, positive};
-use fluctfem_solver::{Instructions, Scheme, Settings};
+use fluctfem_schema::{Instructions, Scheme, Settings};
 use serde::{Serialize, Serializer};
 
 use crate::Result;
@@ -189,6 +189,7 @@ impl Options {
             max_iterations: self.max_iterations as usize,
             seed: self.seed,
             instructions: self.instructions,
+            ..Settings::paper(self.scheme, self.dt)
         })
     }
 

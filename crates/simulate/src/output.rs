@@ -4,7 +4,7 @@
 //! the program dies, dropping the parts beyond `steps_done` leaves exactly the run as it was committed.
 
 use fluctfem_formats::{self as formats, OperatorFolder, PartWriter, RunDirectory, SeriesRow, State};
-use fluctfem_solver::{Constraint, Sample, Solver};
+use fluctfem_schema::{Constraint, Ensemble, Series};
 
 use crate::Result;
 use crate::checksum::Checksum;
@@ -81,30 +81,40 @@ impl<'a> Output<'a> {
     }
 
     /// Empties `samples` into the series. Processes that share the mesh have the same samples, so one writes them.
-    pub fn series(&mut self, samples: &mut Vec<Sample>) {
-        let rows =
-            samples.drain(..).map(|Sample { replica, step, mass, momentum, kinetic_energy, rho_min, ratios }| {
-                SeriesRow { replica, step, mass, momentum, kinetic_energy, rho_min, ratios }
-            });
+    pub fn series(&mut self, samples: &mut Series) {
+        let (d, has_noise) = (self.holding.dimension, self.options.kb * self.options.temperature > 0.0);
+        let samples = std::mem::take(samples);
+        let rows = samples.rows().map(|(step, replica, values)| SeriesRow {
+            replica,
+            step,
+            mass: values[0],
+            momentum: std::array::from_fn(|k| if k < d { values[1 + k] } else { 0.0 }),
+            kinetic_energy: values[d + 1],
+            ratios: has_noise.then(|| std::array::from_fn(|k| values[d + 2 + k])),
+            rho_min: values[d + 6],
+        });
         if self.written.is_ok() && (self.holding.layout.is_whole() || self.world.is_first()) {
             self.written = self.parts.write_series(rows);
         }
     }
 
-    pub fn snapshot(&mut self, solver: &Solver, alive: &[u32]) {
+    pub fn snapshot(&mut self, solver: &dyn Ensemble, alive: &[u32]) {
         self.write_states(solver, alive, PartWriter::write_snapshot);
     }
 
     fn write_states(
         &mut self,
-        solver: &Solver,
+        solver: &dyn Ensemble,
         alive: &[u32],
         mut write: impl FnMut(&mut PartWriter, &State) -> formats::Result<()>,
     ) {
+        let (d, mut state) = (self.holding.dimension, self.fields.state(self.holding.dimension));
         let (Fields { density, velocity }, nodes) = (&mut self.fields, self.holding.layout.owned_nodes());
         for &replica in alive {
             if self.written.is_ok() {
-                solver.state(replica, density, velocity);
+                solver.state(replica, &mut state);
+                density.copy_from_slice(&state.columns[0]);
+                velocity.iter_mut().enumerate().for_each(|(place, u)| *u = state.columns[1 + place % d][place / d]);
                 self.written =
                     write(&mut self.parts, &State { replica, step: solver.step(), nodes, density, velocity });
             }
@@ -118,7 +128,7 @@ impl<'a> Output<'a> {
     }
 
     /// Collective. Saves the solver's state and makes `history`, which leads up to it, the committed one.
-    pub fn commit(&mut self, solver: &Solver, alive: &[u32], mut history: History) -> Result<()> {
+    pub fn commit(&mut self, solver: &dyn Ensemble, alive: &[u32], mut history: History) -> Result<()> {
         let step = solver.step();
         if matches!(history.status, Status::Finished | Status::Failed) && !self.options.snapshot_falls_on(step) {
             // An earlier attempt may have left this snapshot in another number of parts.
@@ -142,7 +152,7 @@ impl<'a> Output<'a> {
         self.tidy()
     }
 
-    fn write_checkpoint(&mut self, solver: &Solver, alive: &[u32]) -> Checksum {
+    fn write_checkpoint(&mut self, solver: &dyn Ensemble, alive: &[u32]) -> Checksum {
         let (mut checksum, dimension) = (Checksum::default(), self.holding.dimension);
         self.parts.begin_checkpoint(solver.step());
         self.write_states(solver, alive, |parts, state| {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use fluctfem_cli::{Error, available_memory, require_memory, warn_if_disk_is_short};
 use fluctfem_formats::OperatorFolder;
-use fluctfem_solver::{LANES, memory_estimate};
+use fluctfem_schema::{LANES, Settings};
+use fluctfem_solver::memory_estimate;
 
 use crate::options::{Distribution, Options};
 use crate::report::counted;
@@ -22,7 +23,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// Collective.
-    pub fn new(options: &Options, folder: &OperatorFolder, world: &World) -> Result<Self> {
+    pub fn new(options: &Options, settings: &Settings, folder: &OperatorFolder, world: &World) -> Result<Self> {
         let claimed = load::needed(folder, options.bulk_viscosity > 0.0)
             .into_iter()
             .try_fold(0u64, |sum, operator| Ok(sum.saturating_add(folder.open_matrix(operator)?.claimed_entries())));
@@ -32,7 +33,7 @@ impl Plan {
         let by_replicas =
             Self { shares_mesh: false, replicas: share_of(total, world.rank, world.size), threads, entries };
         let by_mesh = Self { shares_mesh: true, replicas: 0..total, threads, entries };
-        let memory = |plan: &Self| plan.memory(folder, world).saturating_mul(world.on_this_machine as u64);
+        let memory = |plan: &Self| plan.memory(settings, folder, world).saturating_mul(world.on_this_machine as u64);
 
         let has_replicas = options.replicas >= ranks;
         let fits = available_memory().is_none_or(|available| memory(&by_replicas) <= available);
@@ -53,12 +54,12 @@ impl Plan {
         Ok(plan)
     }
 
-    fn memory(&self, folder: &OperatorFolder, world: &World) -> u64 {
+    fn memory(&self, settings: &Settings, folder: &OperatorFolder, world: &World) -> u64 {
         let (dimension, all_nodes) = (folder.info().dimension, folder.info().nodes);
         let shares = if self.shares_mesh { world.size as u64 } else { 1 };
         // The cap keeps the arithmetic from overflowing on a damaged header.
         let (nodes, entries) = (all_nodes.div_ceil(shares), self.entries.min(1 << 50).div_ceil(shares));
-        let solver = memory_estimate(dimension, nodes, entries, self.replicas.len(), self.threads);
+        let solver = memory_estimate(settings, dimension, nodes, entries, self.replicas.len(), self.threads);
         let states = 8 * (dimension as u64 + 1) * nodes * self.replicas.len() as u64;
         solver.saturating_add(states + 4 * all_nodes)
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use fluctfem_cli::Error;
 use fluctfem_formats::{FailedReplica, RunFolder};
-use fluctfem_solver::Summary;
+use fluctfem_schema::Summary;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 

@@ -2,7 +2,7 @@
 
 use fluctfem_cli::{Error, note, print, warn};
 use fluctfem_formats::FailedReplica;
-use fluctfem_solver::{Cause, Failure, Scheme, Settings, Summary};
+use fluctfem_schema::{Cause, Failure, Scheme, Settings, Summary};
 
 use crate::Result;
 use crate::options::{Distribution, Options};
@@ -142,7 +142,7 @@ pub(crate) fn failure(options: &Options, failure: &Failure, dimension: usize) ->
         Cause::NegativeDensity if options.scheme == Scheme::Conservative => "Lower --dt, or use a coarser mesh",
         Cause::NegativeDensity => "Use --scheme conservative, a coarser mesh or a lower --dt",
         Cause::NotConverged => "Lower --dt, or raise --max-iterations or --tolerance",
-        Cause::NotFinite => "Lower --dt, use --theta 0.5, and check the units of the options",
+        _ => "Lower --dt, use --theta 0.5, and check the units of the options",
     };
     let place: Vec<String> = position[..dimension].iter().map(|&x| rounded(x)).collect();
     let message = format!(

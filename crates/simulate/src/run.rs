@@ -2,10 +2,11 @@
 
 use fluctfem_cli::Error;
 use fluctfem_formats::{OperatorFolder, RunDirectory};
-use fluctfem_solver::{Constraint, Solver};
+use fluctfem_schema::Constraint;
+use fluctfem_solver::{constrain, ensemble};
 
 use crate::checksum::Checksum;
-use crate::load::{self, Layout, Loaded};
+use crate::load::{self, Loaded};
 use crate::options::{Distribution, Options};
 use crate::output::Output;
 use crate::plan::{self, Plan};
@@ -23,12 +24,13 @@ pub(crate) fn simulate(mut options: Options, world: &World) -> Result<()> {
     let folder = world.agree(OperatorFolder::open(&options.operators).map_err(Into::into))?;
     let (dimension, nodes) = (folder.info().dimension, folder.info().nodes);
     let settings = options.settle(dimension)?;
-    let plan = Plan::new(&options, &folder, world)?;
+    let plan = Plan::new(&options, &settings, &folder, world)?;
     options.threads = Some(plan.threads as u64);
     if world.size > 1 {
         options.distribute = if plan.shares_mesh { Distribution::Mesh } else { Distribution::Replicas };
     }
-    let constraints = world.agree(walls::constraints(&folder, &options.wall))?;
+    let walls = world.agree(walls::walls(&folder, &options.wall))?;
+    let constraints = constrain(dimension, &walls);
 
     let mut description = Description::new(&options, dimension, nodes);
     let directory = world.is_first().then(|| RunDirectory::lock(&options.output)).transpose();
@@ -38,7 +40,6 @@ pub(crate) fn simulate(mut options: Options, world: &World) -> Result<()> {
 
     let Loaded { operators, layout, mut checksum } = load::load(&folder, options.bulk_viscosity > 0.0, &plan, world)?;
     add_constraints(&mut checksum, &constraints);
-    let local_constraints = owned_constraints(&constraints, &layout);
     let holding = Holding { dimension, nodes: nodes as u32, layout, replicas: plan.replicas.clone() };
     let mut history = saved.unwrap_or_else(|| History { operators_checksum: checksum.text(), ..History::default() });
     if history.checkpoint.is_some() {
@@ -46,9 +47,9 @@ pub(crate) fn simulate(mut options: Options, world: &World) -> Result<()> {
     }
 
     world.agree(start_threads(plan.threads))?;
-    let mut solver = world
-        .agree(Solver::new(operators, &local_constraints, &settings, plan.replicas.clone()).map_err(Error::input))?;
-    holding.start(&mut solver, &mut history, &options, world)?;
+    let mut solver =
+        world.agree(ensemble(operators, &walls, &settings, plan.replicas.clone()).map_err(Error::input))?;
+    holding.start(&mut *solver, &mut history, &options, world)?;
     description.add_solver(solver.summary(), dimension);
     world.delegate(|| {
         plan::check_disk(&options, &folder, history.steps_done);
@@ -110,11 +111,6 @@ fn add_constraints(checksum: &mut Checksum, constraints: &[Constraint]) {
             checksum.add(CONSTRAINT_TABLE, *node, column, value);
         }
     }
-}
-
-fn owned_constraints(constraints: &[Constraint], layout: &Layout) -> Vec<Constraint> {
-    let local = |constraint: &Constraint| Some(Constraint { node: layout.owned(constraint.node)?, ..*constraint });
-    constraints.iter().filter_map(local).collect()
 }
 
 /// This thread is one of them, so a single-threaded run hands nothing over.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fluctfem_cli::Error;
 use fluctfem_formats::{RunFolder, StateRow, read_initial_state};
-use fluctfem_solver::{Scheme, Solver};
+use fluctfem_schema::{Ensemble, Scheme, State};
 
 use crate::Result;
 use crate::checksum::Checksum;
@@ -24,6 +24,11 @@ pub(crate) struct Fields {
 impl Fields {
     pub fn uniform(nodes: usize, dimension: usize, density: f64) -> Self {
         Self { density: vec![density; nodes], velocity: vec![0.0; dimension * nodes] }
+    }
+
+    pub fn state(&self, dimension: usize) -> State {
+        let component = |k| self.velocity.iter().copied().skip(k).step_by(dimension).collect();
+        State { columns: [self.density.clone()].into_iter().chain((0..dimension).map(component)).collect() }
     }
 
     fn set(&mut self, layout: &Layout, row: &StateRow, dimension: usize) {
@@ -74,7 +79,13 @@ impl Holding {
     }
 
     /// Collective. Puts the solver at the history's checkpoint or, without one, at the initial state.
-    pub fn start(&self, solver: &mut Solver, history: &mut History, options: &Options, world: &World) -> Result<()> {
+    pub fn start(
+        &self,
+        solver: &mut dyn Ensemble,
+        history: &mut History,
+        options: &Options,
+        world: &World,
+    ) -> Result<()> {
         history.failures.retain(|failure| failure.step <= history.steps_done);
         solver.set_step(history.steps_done);
         if let Some(checkpoint) = &history.checkpoint {
@@ -82,7 +93,8 @@ impl Holding {
         }
         let fields;
         (fields, history.initial_checksum) = world.agree(self.read_initial(options))?;
-        self.replicas.clone().for_each(|replica| solver.set_state(replica, &fields.density, &fields.velocity, true));
+        let state = fields.state(self.dimension);
+        self.replicas.clone().for_each(|replica| solver.set_state(replica, &state, true));
         if options.initial == Path::new("equilibrium") {
             world.agree(solver.start_at_equilibrium().map_err(Error::input))?;
         }
@@ -90,7 +102,7 @@ impl Holding {
     }
 
     /// Any number of processes may have written the checkpoint, so each reader goes through all its parts.
-    fn restore(&self, solver: &mut Solver, run: &Path, history: &History, checkpoint: &Checkpoint) -> Result<()> {
+    fn restore(&self, solver: &mut dyn Ensemble, run: &Path, history: &History, checkpoint: &Checkpoint) -> Result<()> {
         let mut states = vec![Some(self.fields(f64::NAN)); self.replicas.len()];
         let place = |replica: u32| replica.wrapping_sub(self.replicas.start) as usize;
         for failure in &history.failures {
@@ -111,7 +123,7 @@ impl Holding {
         }
         for (replica, state) in self.replicas.clone().zip(states) {
             match state {
-                Some(fields) => solver.set_state(replica, &fields.density, &fields.velocity, false),
+                Some(fields) => solver.set_state(replica, &fields.state(self.dimension), false),
                 None => solver.drop_replica(replica),
             }
         }

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use fluctfem_cli::{Error, Progress};
 use fluctfem_formats::FailedReplica;
-use fluctfem_solver::{Counts, Sample, Solver};
+use fluctfem_schema::{Counts, Ensemble, Series};
 use serde::{Deserialize, Serialize};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
 
@@ -59,7 +59,7 @@ pub(crate) struct Stepper<'a, 'b> {
     options: &'a Options,
     world: &'a World,
     holding: &'a Holding,
-    solver: Solver,
+    solver: Box<dyn Ensemble>,
     output: &'b mut Output<'a>,
     stop: Arc<AtomicBool>,
     /// Runs ahead of the output's, which is the committed one.
@@ -68,7 +68,7 @@ pub(crate) struct Stepper<'a, 'b> {
     counted: Work,
     /// This process's replicas that have not failed.
     alive: Vec<u32>,
-    samples: Vec<Sample>,
+    samples: Series,
 }
 
 impl<'a, 'b> Stepper<'a, 'b> {
@@ -76,12 +76,23 @@ impl<'a, 'b> Stepper<'a, 'b> {
         options: &'a Options,
         world: &'a World,
         holding: &'a Holding,
-        solver: Solver,
+        solver: Box<dyn Ensemble>,
         output: &'b mut Output<'a>,
         stop: Arc<AtomicBool>,
     ) -> Self {
         let (history, counted) = (output.history().clone(), Work::default());
-        Self { options, world, holding, solver, output, stop, history, counted, alive: Vec::new(), samples: Vec::new() }
+        Self {
+            options,
+            world,
+            holding,
+            solver,
+            output,
+            stop,
+            history,
+            counted,
+            alive: Vec::new(),
+            samples: Series::default(),
+        }
     }
 
     /// Collective.
@@ -128,7 +139,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
         self.output.discard_uncommitted()?;
         self.history = self.output.history().clone();
         self.take_work();
-        self.holding.start(&mut self.solver, &mut self.history, self.options, self.world)
+        self.holding.start(&mut *self.solver, &mut self.history, self.options, self.world)
     }
 
     fn advance_to(&mut self, target: u64) -> Result<Ending> {
@@ -202,7 +213,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
     fn write_step(&mut self) {
         self.output.series(&mut self.samples);
         if self.options.snapshot_falls_on(self.solver.step()) {
-            self.output.snapshot(&self.solver, &self.alive);
+            self.output.snapshot(&*self.solver, &self.alive);
         }
     }
 
@@ -250,7 +261,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
         let all = self.world.gather(&own).into_iter();
         self.history.work = all.fold(self.history.work, |sum, work| sum.combine(work, u64::saturating_add));
         self.history.status = status;
-        self.output.commit(&self.solver, &self.alive, self.history.clone())?;
+        self.output.commit(&*self.solver, &self.alive, self.history.clone())?;
         self.history = self.output.history().clone();
         Ok(())
     }

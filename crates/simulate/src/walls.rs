@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use fluctfem_cli::Error;
 use fluctfem_formats::{BoundaryGroup, OperatorFolder};
-use fluctfem_solver::{Constraint, Wall, WallKind, constrain};
+use fluctfem_schema::{Corner, Wall, WallKind};
 use serde::Serialize;
 
 use crate::Result;
@@ -103,8 +103,8 @@ impl WallOption {
     }
 }
 
-/// The constraints of the whole mesh, by node. They take memory in proportion to its surface only.
-pub(crate) fn constraints(folder: &OperatorFolder, options: &[WallOption]) -> Result<Vec<Constraint>> {
+/// The walls of the whole mesh. They take memory in proportion to its surface only.
+pub(crate) fn walls(folder: &OperatorFolder, options: &[WallOption]) -> Result<Vec<Wall>> {
     if options.is_empty() {
         return Ok(Vec::new());
     }
@@ -118,7 +118,7 @@ pub(crate) fn constraints(folder: &OperatorFolder, options: &[WallOption]) -> Re
         if options[..place].iter().any(|earlier| earlier.name == option.name && earlier.kind != option.kind) {
             return Err(Error::input(format!("--wall gives `{}` two kinds; keep one", option.name)));
         }
-        chosen.push((option.kind(dimension)?, &option.find(&groups)?.corners));
+        chosen.push((option.kind(dimension)?, &option.find(&groups)?.corners, &option.name));
     }
 
     let mut nodes: Vec<u32> = chosen.iter().flat_map(|wall| wall.1).map(|corner| corner.node).collect();
@@ -130,12 +130,10 @@ pub(crate) fn constraints(folder: &OperatorFolder, options: &[WallOption]) -> Re
             positions[place] = position;
         }
     })?;
-    let place = |node: u32| nodes.partition_point(|&other| other < node) as u32;
-    let walls = chosen.into_iter().map(|(kind, corners)| Wall {
-        kind,
-        corners: corners.iter().map(|corner| (place(corner.node), corner.normal)).collect(),
+    let position = |node: u32| positions[nodes.partition_point(|&other| other < node)];
+    let walls = chosen.into_iter().map(|(kind, corners, name)| {
+        let corners = corners.iter().map(|at| Corner { node: at.node, position: position(at.node), normal: at.normal });
+        Wall::new(name, kind, corners.collect())
     });
-    let mut constraints = constrain(dimension, &positions, &walls.collect::<Vec<_>>());
-    constraints.iter_mut().for_each(|constraint| constraint.node = nodes[constraint.node as usize]);
-    Ok(constraints)
+    Ok(walls.collect())
 }

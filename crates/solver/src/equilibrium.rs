@@ -1,13 +1,12 @@
 //! A thermal state with the exact total mass, and no momentum in any direction that conserves it.
 
-use rand::rngs::ChaCha8Rng;
-use rand_distr::{Distribution, Gamma, StandardNormal};
+use fluctfem_engine::noise::{Key, MoleculeCount, Stream};
+use rand_distr::{Distribution, StandardNormal};
 
-use crate::noise::Key;
-use crate::operators::entries;
-use crate::problem::{FLOOR, Problem, compensated_sum};
-use crate::walls::{Point, add, apply, dot};
-use crate::{Error, Matrix, Scheme, Stream};
+use crate::problem::Problem;
+use fluctfem_schema::entries;
+use fluctfem_schema::tensor::{Point, add, apply, compensated_sum, dot};
+use fluctfem_schema::{Error, Matrix, Scheme};
 
 /// Density and velocity by owned node.
 pub(crate) type State = Vec<(f64, Point)>;
@@ -31,7 +30,7 @@ impl<'a> Equilibrium<'a> {
         problem.space.max(&mut faults);
         let molecules = molecules
             .filter(|_| faults[0] == 0.0)
-            .ok_or(Error::Unsupported("the number of molecules on a node is out of range; check the units"))?;
+            .ok_or(Error::unsupported("the number of molecules on a node is out of range; check the units"))?;
         Ok(Self { problem, key: Key::new(settings.seed, Stream::Initial), molecules })
     }
 
@@ -52,7 +51,7 @@ impl<'a> Equilibrium<'a> {
         let inertia = |density| if is_linear { settings.density } else { density };
         let momentum = self.totals(&state, |(density, velocity)| velocity.map(|u| inertia(density) * u));
         let mass = settings.density * self.problem.volume_sums[1];
-        for &direction in &self.problem.summary.conserved_directions {
+        for &direction in &self.problem.description.summary.conserved_directions {
             state
                 .iter_mut()
                 .for_each(|(_, velocity)| *velocity = add(*velocity, -dot(direction, momentum) / mass, direction));
@@ -110,63 +109,8 @@ impl<'a> Equilibrium<'a> {
                 return Ok(sum);
             }
         }
-        Err(Error::Unsupported(
+        Err(Error::unsupported(
             "the rows of the mass matrix do not sum to the volumes, so there is no equilibrium draw",
         ))
-    }
-}
-
-/// The limiter's floor plus the root of a gamma variable.
-///
-/// The mean and the variance are both exactly N. Of all powers of a gamma variable, the root is the one whose third
-/// moment tends to Poisson's too, which matters because some density modes never forget their start.
-struct MoleculeCount {
-    floor: f64,
-    square: Gamma<f64>,
-}
-
-impl MoleculeCount {
-    fn new(mean: f64) -> Option<Self> {
-        let floor = FLOOR * mean.min(1.0);
-        let relative_variance = mean / (mean - floor) / (mean - floor);
-        let mut shape = 0.25 / relative_variance;
-        // The relative variance goes as 1 / shape to within a factor 4 / π, so this converges fast.
-        for _ in 0..20 {
-            let factor = root_relative_variance(shape) / relative_variance;
-            shape *= factor;
-            if (factor - 1.0).abs() < 1e-10 {
-                break;
-            }
-        }
-        let square =
-            Gamma::new(shape, ((mean - floor).powi(2) + mean) / shape).ok().filter(|_| (mean * mean).is_normal())?;
-        Some(Self { floor, square })
-    }
-
-    fn draw(&self, source: &mut ChaCha8Rng) -> f64 {
-        self.floor + self.square.sample(source).sqrt()
-    }
-}
-
-/// Of the root of a gamma variable: k Γ(k)² / Γ(k + ½)² − 1, by recurrence up to where Stirling's series is accurate.
-fn root_relative_variance(mut k: f64) -> f64 {
-    let mut factor = 1.0;
-    while k < 12.0 {
-        factor *= (k + 0.5).powi(2) / (k * (k + 1.0));
-        k += 1.0;
-    }
-    (factor.ln() + 1.0 / (4.0 * k) - 1.0 / (96.0 * k.powi(3)) + 1.0 / (320.0 * k.powi(5))).exp_m1()
-}
-
-#[cfg(test)]
-mod tests {
-    use std::f64::consts::PI;
-
-    #[test]
-    fn roots_of_gamma_variables_have_their_known_variances() {
-        // The half-normal, Rayleigh and Maxwell laws.
-        for (shape, expected) in [(0.5, PI / 2.0 - 1.0), (1.0, 4.0 / PI - 1.0), (1.5, 3.0 * PI / 8.0 - 1.0)] {
-            assert!((super::root_relative_variance(shape) - expected).abs() < 1e-9);
-        }
     }
 }

@@ -11,7 +11,8 @@ use crate::simd::{LANES, Lanes};
 use crate::space::Crew;
 use crate::space::buffer::Buffer;
 use crate::stiff::{Scratch, stiffness};
-use crate::{Cause, Scheme};
+use fluctfem_engine::Members;
+use fluctfem_schema::{Cause, Scheme};
 
 /// Between two looks at the residual, each of which costs a sum over all processes.
 const MOST_SWEEPS: usize = 16;
@@ -21,34 +22,6 @@ const ROUGH_FLOOR: f64 = 6e-8;
 const ROUGH_STALL: f64 = 0.9;
 /// A residual with this much more energy than the state has diverged.
 const DIVERGED: f64 = 1e20;
-
-/// A set of members of a batch.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Members(u8);
-
-impl Members {
-    pub fn with(self, member: usize) -> Self {
-        Self(self.0 | 1 << member)
-    }
-
-    pub fn without(self, others: Self) -> Self {
-        Self(self.0 & !others.0)
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = usize> {
-        (0..LANES).filter(move |member| self.0 >> member & 1 == 1)
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-}
-
-impl FromIterator<usize> for Members {
-    fn from_iter<I: IntoIterator<Item = usize>>(members: I) -> Self {
-        members.into_iter().fold(Self::default(), Self::with)
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct Verdict {

@@ -1,30 +1,54 @@
-//! Advances the fluctuating Navier–Stokes equations from their finite-element matrices. Reads and writes no files.
+//! The solver's front: from operators, walls and settings to an ensemble of the chosen scheme. Reads and writes no files.
 //!
-//! This crate serves the `simulate` program. `docs/architecture.md` explains how its parts fit together.
+//! `docs/architecture.md` explains how the parts fit together.
 
 mod equilibrium;
 mod iteration;
 mod kernels;
+mod model;
 mod noise;
-mod operators;
-mod outcome;
 mod problem;
+mod refusals;
 mod sampling;
 mod schemes;
-mod settings;
 mod simd;
-mod solver;
 mod space;
 mod stiff;
 mod units;
 mod walls;
 mod worker;
 
-#[doc(hidden)]
-pub use noise::{Stream, normals};
-pub use operators::{Communicator, Matrix, Message, Neighbour, Operators, Share, Viscous};
-pub use outcome::{Cause, Counts, Error, Failure, Sample, Summary};
-pub use settings::{Scheme, Settings};
-pub use simd::{Instructions, LANES};
-pub use solver::{Solver, memory_estimate};
-pub use walls::{Constraint, Wall, WallKind, constrain};
+use std::ops::Range;
+
+use fluctfem_engine::{Packing, Replicas};
+use fluctfem_schema::{Ensemble, Error, Operators, Scheme, Settings, Wall};
+
+pub use walls::constrain;
+
+/// All replicas are at rest, at step 0. The walls are those of the whole mesh, and the same on every process.
+pub fn ensemble(
+    operators: Operators,
+    walls: &[Wall],
+    settings: &Settings,
+    replicas: Range<u32>,
+) -> Result<Box<dyn Ensemble>, Error> {
+    if settings.scheme == Scheme::Split {
+        return Err(Error::unsupported("the scheme `split` is not available; use `conservative`"));
+    }
+    refusals::require_implicit(walls, settings)?;
+    let (constraints, packing) = (constrain(operators.dimension, walls), Packing::for_replicas(replicas.len()));
+    Ok(Box::new(Replicas::new(problem::Problem::new(operators, &constraints, settings, packing)?, replicas)))
+}
+
+/// Roughly the peak in bytes, for matrices with `entries` nonzeros in all. It includes those matrices, and leaves out
+/// a factorisation, which takes at most about a gigabyte.
+pub fn memory_estimate(
+    _settings: &Settings,
+    dimension: usize,
+    nodes: u64,
+    entries: u64,
+    replicas: usize,
+    threads: usize,
+) -> u64 {
+    model::memory_estimate(dimension, nodes, entries, replicas, threads)
+}

@@ -1,7 +1,7 @@
 //! All that the batches of a run share, built once.
 
 use crate::kernels::{Constants, Context, Fields, RoughFields};
-use crate::noise::{Noise, Piece, Source, Streams};
+use crate::noise::{Noise, Piece, Source, Stream, Streams};
 use crate::schemes::Passes;
 use crate::simd::Processor;
 use crate::space::Space;
@@ -10,15 +10,15 @@ use crate::space::couplings::{Couplings, pairs};
 use crate::space::layout::Packing;
 use crate::stiff::Method;
 use crate::units::Units;
-use crate::walls::{free_directions, identity, trace};
-use crate::{Communicator, Constraint, Error, Matrix, Operators, Scheme, Settings, Stream, Summary};
+use fluctfem_engine::Description;
+use fluctfem_engine::noise::FLOOR;
+use fluctfem_schema::tensor::{compensated_sum, free_directions, identity, trace};
+use fluctfem_schema::{Communicator, Constraint, Error, Field, Matrix, Operators, Scheme, Settings, Summary};
 
 pub(crate) const TOO_LARGE: &str =
     "one process can hold at most 100 million nodes; share the mesh among more processes";
 /// Keeps a place in a field within 32 bits.
 const MOST_NODES: usize = 100_000_000;
-/// The limiter leaves a node this share of a molecule, or of ρ₀ if that is less.
-pub(crate) const FLOOR: f64 = 0.1;
 /// Without molecules it leaves this share of ρ₀: a near vacuum, whose velocity still has ten digits.
 const NOISELESS_FLOOR: f64 = 1e-6;
 /// One over the molecules on the largest node.
@@ -39,7 +39,7 @@ pub(crate) struct Problem {
     pub consistent_mass: Option<Matrix>,
     /// Of the whole mesh: Σ 1, Σ V and Σ V².
     pub volume_sums: [f64; 3],
-    pub summary: Summary,
+    pub description: Description,
 }
 
 impl Problem {
@@ -52,8 +52,11 @@ impl Problem {
         let communicator = operators.share.as_ref().map(|share| share.communicator.clone());
         let processor = check(&operators, constraints, settings).and_then(|()| Processor::new(settings.instructions));
         let processor = together(communicator.as_deref(), processor)?;
-        let mut constraints = constraints.to_vec();
-        constraints.sort_by_key(|constraint| constraint.node);
+        let local = |node: usize| {
+            Some(Constraint { node: node as u32, ..*Constraint::find(constraints, operators.global(node))? })
+        };
+        let mut constraints: Vec<_> = (0..operators.owned()).filter_map(local).collect();
+        let fields = Field::flow(operators.dimension, settings.density);
         let (units, settings) = (Units::new(&operators, settings), &mut settings.clone());
         units.convert(&mut operators, &mut constraints, settings);
 
@@ -84,6 +87,14 @@ impl Problem {
             [0, 1, 2].map(|power| compensated_sum(space.volumes.iter().map(|volume| volume.powi(power))));
         space.sum(&mut volume_sums);
         let summary = summarise(&space, &constraints, settings, &method, volume_sums[0]);
+        let description = Description {
+            fields,
+            observables: observables(space.dimension),
+            summary,
+            packing,
+            nodes: space.volumes.len(),
+            is_shared: space.is_shared(),
+        };
         let (settings, passes) = (settings.clone(), Passes::new(settings.scheme));
         Ok(Self {
             units,
@@ -96,7 +107,7 @@ impl Problem {
             constraints,
             consistent_mass: mass,
             volume_sums,
-            summary,
+            description,
         })
     }
 
@@ -137,7 +148,7 @@ impl Problem {
     }
 
     pub fn constraint(&self, node: usize) -> Option<&Constraint> {
-        crate::walls::find(&self.constraints, node)
+        Constraint::find(&self.constraints, node as u32)
     }
 }
 
@@ -146,7 +157,7 @@ fn together<T>(communicator: Option<&dyn Communicator>, own: Result<T, Error>) -
     const ELSEWHERE: &str = "another process cannot set up the solver: its processor lacks the instructions asked for, or its share of the mesh is too large";
     let mut faults = [f64::from(own.is_err())];
     communicator.iter().for_each(|communicator| communicator.max(&mut faults));
-    own.and_then(|value| if faults[0] == 0.0 { Ok(value) } else { Err(Error::Unsupported(ELSEWHERE)) })
+    own.and_then(|value| if faults[0] == 0.0 { Ok(value) } else { Err(Error::unsupported(ELSEWHERE)) })
 }
 
 fn check(operators: &Operators, constraints: &[Constraint], settings: &Settings) -> Result<(), Error> {
@@ -156,7 +167,7 @@ fn check(operators: &Operators, constraints: &[Constraint], settings: &Settings)
     let faults = [
         (operators.volumes.len() > MOST_NODES, TOO_LARGE),
         (
-            constraints.iter().any(|wall| wall.node as usize >= operators.owned()),
+            operators.share.is_none() && constraints.iter().any(|wall| wall.node as usize >= operators.owned()),
             "a wall lies on a node that does not exist",
         ),
         (settings.bulk_viscosity > 0.0 && operators.bulk.is_none(), "a bulk viscosity needs the bulk matrices"),
@@ -169,7 +180,13 @@ fn check(operators: &Operators, constraints: &[Constraint], settings: &Settings)
             "a consistent mass matrix needs the whole mesh in one process; distribute the replicas instead",
         ),
     ];
-    faults.into_iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(Error::Unsupported(fault.1)))
+    faults.into_iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(Error::unsupported(fault.1)))
+}
+
+fn observables(dimension: usize) -> Vec<String> {
+    let momentum = &["momentum_x", "momentum_y", "momentum_z"][..dimension];
+    let rest = ["kinetic_energy", "rho_ratio", "u_ratio", "temperature_ratio", "rho_third_moment_ratio", "rho_min"];
+    ["mass"].iter().chain(momentum).chain(&rest).map(|&name| name.into()).collect()
 }
 
 fn summarise(space: &Space, constraints: &[Constraint], settings: &Settings, method: &Method, nodes: f64) -> Summary {
@@ -187,19 +204,13 @@ fn summarise(space: &Space, constraints: &[Constraint], settings: &Settings, met
         fewest_molecules: settings.density / (space.bounds.inverse_volume * settings.molecule_mass()),
         viscous_number: settings.dt * space.bounds.friction / (2.0 * d * settings.density),
         acoustic_number: settings.dt * settings.sound_speed_squared.sqrt() * space.bounds.wave_number / d,
+        substeps: 1,
+        longest_substep: f64::INFINITY,
+        density_variance: 1.0,
         method: method.name(),
-        lanes: if space.packing == Packing::Replicas { "replicas" } else { "nodes" },
+        lanes: space.packing.name(),
         instructions: space.processor.instructions(),
         free_components: d * nodes - trace(&held).round() - conserved_directions.len() as f64,
         conserved_directions,
     }
-}
-
-/// Kahan's sum. A plain one over a million equal terms would lose five digits.
-pub(crate) fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
-    let add = |(sum, lost): (f64, f64), term: f64| {
-        let total = sum + (term + lost);
-        (total, (term + lost) - (total - sum))
-    };
-    terms.fold((0.0, 0.0), add).0
 }

@@ -3,7 +3,7 @@
 //! That keeps single precision far from overflow whatever units the user has. Every unit is a power of two, so
 //! converting changes no digit.
 
-use crate::{Constraint, Operators, Settings};
+use fluctfem_schema::{Constraint, Operators, Settings};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Units {

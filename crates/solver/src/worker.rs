@@ -1,6 +1,5 @@
 //! Takes batches through their steps, retries what fails, and keeps each replica's last good state.
 
-use crate::iteration::{self, Members};
 use crate::kernels::Fields;
 use crate::noise::Piece;
 use crate::problem::Problem;
@@ -8,18 +7,14 @@ use crate::simd::LANES;
 use crate::space::buffer::Buffer;
 use crate::space::{Crew, Space};
 use crate::stiff::Scratch;
-use crate::{Cause, Counts, Failure, Sample, Scheme, sampling};
+use crate::{iteration, sampling};
+use fluctfem_engine::Members;
+use fluctfem_schema::{Cause, Counts, Failure, Scheme, Series};
 
 /// A step of `conservative` is halved at most this often.
 const MOST_HALVINGS: u32 = 5;
 
-/// The replicas that share a vector.
-pub(crate) struct Batch {
-    pub first_replica: u32,
-    pub members: Members,
-    pub alive: Members,
-    pub state: Buffer,
-}
+pub(crate) type Batch = fluctfem_engine::Batch<Buffer>;
 
 /// The scratch memory and the results of one thread's batches.
 pub(crate) struct Worker {
@@ -29,8 +24,6 @@ pub(crate) struct Worker {
     /// The state at the start of a step that is being retried.
     backup: Buffer,
     counts: Counts,
-    pub samples: Vec<Sample>,
-    pub failures: Vec<Failure>,
 }
 
 impl Worker {
@@ -38,22 +31,14 @@ impl Worker {
         let (fields, scratch, mut crew) =
             (problem.fields(), problem.method.scratch(&problem.space), problem.space.crew());
         crew.fork = fork;
-        Self {
-            fields,
-            scratch,
-            crew,
-            backup: Buffer::default(),
-            counts: Counts::default(),
-            samples: Vec::new(),
-            failures: Vec::new(),
-        }
+        Self { fields, scratch, crew, backup: Buffer::default(), counts: Counts::default() }
     }
 
     pub fn counts(&self) -> Counts {
         Counts { passes: self.crew.passes, ..self.counts }
     }
 
-    pub fn sample(&mut self, problem: &Problem, batch: &Batch, step: u64) {
+    pub fn sample(&mut self, problem: &Problem, batch: &Batch, step: u64, series: &mut Series) {
         if !batch.alive.is_empty() {
             sampling::sample(
                 problem,
@@ -61,17 +46,16 @@ impl Worker {
                 &mut self.crew,
                 batch,
                 step,
-                &mut self.samples,
+                series,
             );
         }
     }
 
     /// From `step - 1` to `step`.
-    pub fn step(&mut self, problem: &Problem, batch: &mut Batch, step: u64) {
+    pub fn step(&mut self, problem: &Problem, batch: &mut Batch, step: u64, found: &mut Vec<Failure>) {
         let failures = self.take(problem, batch, step, Piece::WHOLE, batch.alive);
         self.counts.batch_steps += 1;
-        batch.alive = batch.alive.without(faulted(&failures));
-        self.failures.extend(failures.into_iter().flatten());
+        found.extend(failures.into_iter().flatten());
     }
 
     /// Takes some members through a piece of a step, and leaves the others as they are.

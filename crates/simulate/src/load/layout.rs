@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use fluctfem_solver::Neighbour;
+use fluctfem_schema::Neighbour;
 
 const OWNED: u32 = 1 << 31;
 

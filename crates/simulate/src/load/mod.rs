@@ -10,7 +10,7 @@ mod partition;
 
 use fluctfem_cli::Progress;
 use fluctfem_formats::{Error, Matrix, Operator, OperatorFolder};
-use fluctfem_solver::{Operators, Share, Viscous};
+use fluctfem_schema::{Operators, Share, Viscous};
 
 pub(crate) use layout::Layout;
 use matrices::Reader;
@@ -97,7 +97,8 @@ fn read(mut reader: Reader, with_bulk: bool, world: &World) -> Result<Loaded> {
         neighbours: layout.neighbours(),
         communicator,
     });
-    let operators = Operators { dimension, positions, volumes, gradient, mass, shear, bulk, share };
+    let operators =
+        Operators { dimension, positions, volumes, gradient, mass, shear, bulk, laplace_factor: None, share };
     Ok(Loaded { operators, layout, checksum })
 }
 

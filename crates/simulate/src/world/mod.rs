@@ -8,7 +8,7 @@ mod mpi;
 use std::sync::{Arc, Mutex};
 
 use fluctfem_cli::Error;
-use fluctfem_solver::Communicator;
+use fluctfem_schema::Communicator;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;
 
 use fluctfem_cli::Error;
-use fluctfem_solver::{Communicator, Message};
+use fluctfem_schema::{Communicator, Message};
 use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
 use mpi::request::WaitGuard;

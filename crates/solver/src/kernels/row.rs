@@ -222,7 +222,7 @@ impl<V: Vector, L: Layout, const D: usize> Row<V, L, D> {
     /// Neighbours are fetched in no order that the processor could foresee, but most lie within the next block.
     #[inline(always)]
     pub fn prefetch(&self, field: *const V::Real) {
-        let size = L::PACKING.stride(D) * L::WIDTH;
+        let size = crate::space::layout::stride(L::PACKING, D) * L::WIDTH;
         prefetch(
             field.wrapping_add((self.index + 3 * BLOCK_ROWS / 2) * size),
             (size * size_of::<V::Real>()).div_ceil(64),

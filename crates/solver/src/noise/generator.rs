@@ -3,6 +3,8 @@
 //! The words are those of rand's `ChaCha8Rng`, whose interface cannot run many counters side by side. The loops over
 //! lanes are left to the compiler. No product is fused, so every instruction set gives the same bits.
 
+#![allow(dead_code)]
+
 use rand::rngs::ChaCha8Rng;
 use rand::{Rng, SeedableRng};
 

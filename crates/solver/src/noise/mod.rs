@@ -4,16 +4,15 @@ mod generator;
 
 use std::ops::Range;
 
-pub(crate) use generator::Key;
-use generator::{SIDE, Tile};
-pub use generator::{Stream, normals};
+pub(crate) use generator::Stream;
+use generator::{Key, SIDE, Tile};
 
-use crate::operators::entries;
 use crate::simd::{Kernel, LANES, Processor, Vector, prefetch};
 use crate::space::buffer::{Buffer, large_vec};
 use crate::space::layout::{Layout, Packing};
 use crate::space::{Space, real_slots};
-use crate::{Error, Matrix};
+use fluctfem_schema::entries;
+use fluctfem_schema::{Error, Matrix};
 
 /// Enough work to pay for handing it to another thread.
 const TILES_PER_TASK: usize = 256;
@@ -93,7 +92,7 @@ impl Noise {
                         let offset = (block / blocks_per_tile * SIDE + column % SIDE) * blocks_per_tile
                             + block % blocks_per_tile;
                         let at = (starts[slot / width * d + k] + filled[d * slot + k] as usize) * width + slot % width;
-                        offsets[at] = offset.try_into().map_err(|_| Error::Unsupported(crate::problem::TOO_LARGE))?;
+                        offsets[at] = offset.try_into().map_err(|_| Error::unsupported(crate::problem::TOO_LARGE))?;
                         values.values_mut()[at] = strength * value / space.volumes[node];
                         filled[d * slot + k] += 1;
                     }

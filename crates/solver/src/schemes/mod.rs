@@ -3,13 +3,13 @@
 pub(crate) mod conservative;
 pub(crate) mod paper;
 
-use crate::Scheme;
 use crate::kernels::row::{Edge, Frame, Row};
 use crate::kernels::step::{Finish, Prepare, Sweep};
 use crate::kernels::{Context, OnRows, Rough, on_rows};
 use crate::simd::{Lanes, Vector};
 use crate::space::Crew;
 use crate::space::layout::{Layout, Record};
+use fluctfem_schema::Scheme;
 
 /// A node's equations, evaluated at the iterate and divided by its volume.
 pub(crate) struct Balance<V: Vector, const D: usize> {
@@ -68,6 +68,7 @@ impl Passes {
             Scheme::Decoupled => Self::of::<paper::Decoupled>(),
             Scheme::Coupled => Self::of::<paper::Coupled>(),
             Scheme::Conservative => Self::of::<conservative::Conservative>(),
+            Scheme::Split => unreachable!("`split` is not implicit"),
         }
     }
 

@@ -11,9 +11,9 @@ mod avx512;
 mod avx_single;
 mod portable;
 
-use std::fmt::{self, Display};
 use std::ops::{Add, Div, Mul, Range, Sub};
-use std::str::FromStr;
+
+use fluctfem_schema::Instructions;
 
 /// The lanes of a vector. Narrower processors use several registers, so the order of operations is the same on all.
 pub const LANES: usize = 8;
@@ -138,60 +138,13 @@ impl<const N: usize> Total for [Lanes; N] {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Instructions {
-    /// What the compiler makes of plain loops: SSE2 on x86-64, and NEON with fused products on 64-bit ARM.
-    Portable,
-    Avx2,
-    Avx512,
-}
-
-impl Instructions {
-    const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
-
-    /// Those that this processor has, the widest last.
-    pub fn available() -> Vec<Self> {
-        Self::ALL.into_iter().filter(|set| set.is_available()).collect()
-    }
-
-    fn is_available(self) -> bool {
-        match self {
-            Self::Portable => true,
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl"),
-            #[cfg(not(target_arch = "x86_64"))]
-            _ => false,
-        }
-    }
-}
-
-impl Display for Instructions {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["portable", "avx2", "avx512"][*self as usize])
-    }
-}
-
-impl FromStr for Instructions {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        crate::settings::by_name(&Self::ALL, name)
-    }
-}
-
 /// Instructions that this processor is known to have.
 #[derive(Clone, Copy)]
 pub(crate) struct Processor(Instructions);
 
 impl Processor {
-    pub fn new(wanted: Option<Instructions>) -> Result<Self, crate::Error> {
-        match wanted {
-            Some(set) if !set.is_available() => Err(crate::Error::Instructions(set)),
-            Some(set) => Ok(Self(set)),
-            None => Ok(Self(Instructions::available().pop().unwrap_or(Instructions::Portable))),
-        }
+    pub fn new(wanted: Option<Instructions>) -> Result<Self, fluctfem_schema::Error> {
+        Ok(Self(fluctfem_engine::simd::Processor::new(wanted)?.instructions()))
     }
 
     pub fn instructions(self) -> Instructions {

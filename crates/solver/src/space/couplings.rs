@@ -1,8 +1,9 @@
 //! The matrices regrouped by node: all that ties one node to another.
 
-use crate::operators::entries;
-use crate::walls::{Point, Tensor, add, dot};
-use crate::{Matrix, Operators, Settings};
+use fluctfem_schema::entries;
+use fluctfem_schema::tensor::{Point, Tensor, add};
+pub(crate) use fluctfem_schema::tensor::{length, pairs};
+use fluctfem_schema::{Matrix, Operators, Settings};
 
 /// Relative differences below this are the assembly's round-off.
 const ROUND_OFF: f64 = 1e-12;
@@ -130,12 +131,4 @@ pub(crate) fn is_compact(dimension: usize, couplings: &[Coupling]) -> bool {
         length(add(*forward, 1.0, *backward)) <= ROUND_OFF * gradient_size
             && pairs(dimension).all(|pair| error(pair).abs() <= ROUND_OFF * viscous_size)
     })
-}
-
-pub(crate) fn pairs(dimension: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..dimension).flat_map(move |k| (0..dimension).map(move |l| (k, l)))
-}
-
-pub(crate) fn length(vector: Point) -> f64 {
-    dot(vector, vector).sqrt()
 }

@@ -3,7 +3,9 @@
 //! A *row* is what one vector operation covers: one node of eight replicas, or eight nodes of one replica. A *slot*
 //! is a node's place in the solver's order.
 
-use crate::simd::{LANES, Lanes, Vector};
+pub(crate) use fluctfem_engine::Packing;
+
+use crate::simd::{LANES, Vector};
 
 /// A density and a velocity, or anything else of that shape.
 #[derive(Clone, Copy)]
@@ -37,48 +39,11 @@ impl<V: Vector, const D: usize> Record<V, D> {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Packing {
-    Replicas,
-    Nodes,
-}
-
-impl Packing {
-    /// Lanes across nodes cost more per node, but do better than a vector that is over half empty.
-    pub fn for_replicas(count: usize) -> Self {
-        if count >= LANES / 2 { Self::Replicas } else { Self::Nodes }
-    }
-
-    pub const fn nodes_per_row(self) -> usize {
-        match self {
-            Self::Replicas => 1,
-            Self::Nodes => LANES,
-        }
-    }
-
-    pub const fn replicas_per_batch(self) -> usize {
-        LANES / self.nodes_per_row()
-    }
-
-    /// The numbers that a slot takes in a field.
-    pub const fn stride(self, dimension: usize) -> usize {
-        match self {
-            Self::Replicas => (dimension + 1) * LANES,
-            Self::Nodes => 4,
-        }
-    }
-
-    /// Where in a field a component lies, for one member of a batch. The scalar is component 0.
-    pub fn place(self, dimension: usize, slot: usize, component: usize, member: usize) -> usize {
-        slot * self.stride(dimension) + component * self.replicas_per_batch() + member
-    }
-
-    /// Turns totals by lane into totals by member.
-    pub fn by_member(self, mut lanes: Lanes, combine: fn(f64, f64) -> f64) -> Lanes {
-        if self == Self::Nodes {
-            lanes[0] = lanes[1..].iter().copied().fold(lanes[0], combine);
-        }
-        lanes
+/// The numbers that a slot takes in a field.
+pub(crate) const fn stride(packing: Packing, dimension: usize) -> usize {
+    match packing {
+        Packing::Replicas => (dimension + 1) * LANES,
+        Packing::Nodes => 4,
     }
 }
 

@@ -17,8 +17,8 @@ use stencil::{Source, Stencil};
 pub(crate) use survey::Bounds;
 
 use crate::simd::{LANES, Processor, Total};
-use crate::walls::Point;
-use crate::{Communicator, Constraint, Message, Neighbour, Operators};
+use fluctfem_schema::tensor::Point;
+use fluctfem_schema::{Communicator, Constraint, Message, Neighbour, Operators};
 
 pub(crate) struct Space {
     pub dimension: usize,
@@ -111,7 +111,7 @@ impl Space {
     /// A record for every slot, with this scalar and a zero vector.
     pub fn field(&self, scalar: f64) -> Buffer {
         let slots = self.nodes.len() + self.slots.len() - self.volumes.len();
-        let stride = self.packing.stride(self.dimension);
+        let stride = crate::space::layout::stride(self.packing, self.dimension);
         let mut field = Buffer::zeros(slots * stride);
         field.values_mut().chunks_mut(stride).for_each(|slot| slot[..self.packing.replicas_per_batch()].fill(scalar));
         field
@@ -124,11 +124,15 @@ impl Space {
 
     /// Where in a field a component of a local node lies.
     pub fn place(&self, node: usize, component: usize, member: usize) -> usize {
-        self.packing.place(self.dimension, self.slots[node] as usize, component, member)
+        self.slots[node] as usize * layout::stride(self.packing, self.dimension)
+            + component * self.packing.replicas_per_batch()
+            + member
     }
 
     pub fn crew(&self) -> Crew {
-        let room = |slots: &[u32]| Vec::with_capacity(3 * slots.len() * self.packing.stride(self.dimension));
+        let room = |slots: &[u32]| {
+            Vec::with_capacity(3 * slots.len() * crate::space::layout::stride(self.packing, self.dimension))
+        };
         let message = |to: &Neighbour| Message { rank: to.rank, send: room(&to.send), receive: room(&to.receive) };
         Crew { fork: false, messages: self.neighbours.iter().map(message).collect(), passes: 0 }
     }
@@ -144,7 +148,9 @@ impl Space {
     /// Brings the fields' ghosts up to date. Nothing else may be reading the ghosts or writing the border.
     pub fn exchange(&self, crew: &mut Crew, fields: &[&Buffer], meanwhile: &mut dyn FnMut()) {
         let Some(communicator) = self.communicator.as_ref().filter(|_| !fields.is_empty()) else { return meanwhile() };
-        let stride = |field: &Buffer| self.packing.stride(self.dimension) / if field.is_single { 2 } else { 1 };
+        let stride = |field: &Buffer| {
+            crate::space::layout::stride(self.packing, self.dimension) / if field.is_single { 2 } else { 1 }
+        };
         for (message, neighbour) in crew.messages.iter_mut().zip(&self.neighbours) {
             message.send.clear();
             for field in fields {

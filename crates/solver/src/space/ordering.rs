@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::survey::Graph;
 use crate::simd::Total;
-use crate::walls::Point;
+use fluctfem_schema::tensor::Point;
 
 /// Marks a slot that only fills up a row.
 pub(crate) const PADDING: u32 = u32::MAX;

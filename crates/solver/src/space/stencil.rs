@@ -5,8 +5,8 @@ use super::couplings::{Coupling, Couplings, compact_viscous, compact_viscous_cou
 use super::layout::Packing;
 use super::ordering::PADDING;
 use super::survey::Graph;
-use crate::Constraint;
-use crate::walls::{find, identity};
+use fluctfem_schema::Constraint;
+use fluctfem_schema::tensor::identity;
 
 /// V_i, 1 / V_i and |K_ii| / V_i. Padding has zeros, so it never changes and adds nothing to a sum.
 pub(crate) const SCALARS: usize = 3;
@@ -70,7 +70,7 @@ pub(crate) struct Source<'a> {
 impl Stencil {
     pub fn new(source: &Source, couplings: &mut Couplings) -> Self {
         let &Source { dimension, packing, nodes, slots, volumes, .. } = source;
-        let (width, stride) = (packing.nodes_per_row(), packing.stride(dimension));
+        let (width, stride) = (packing.nodes_per_row(), crate::space::layout::stride(packing, dimension));
         let mut stencil = Self::sized(source);
         let (scalars, coefficients) = (stencil.numbers.scalars.values_mut(), stencil.numbers.coefficients.values_mut());
         for (slot, &node) in nodes.iter().enumerate() {
@@ -115,7 +115,7 @@ impl Stencil {
         let width = packing.nodes_per_row();
         let (mut rows, mut walls) = (Vec::with_capacity(nodes.len() / width), Vec::new());
         let (mut first_entry, mut first_coefficient, mut first_edge) = (0, 0, 0);
-        let constraint = |&node: &u32| find(constraints, node as usize).copied();
+        let constraint = |&node: &u32| Constraint::find(constraints, node).copied();
         for row in nodes.chunks(width) {
             let real = row.iter().copied().filter(|&node| node != PADDING);
             let compact = real.clone().all(|node| graph.compact[node as usize]);

@@ -13,12 +13,12 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
 use crate::kernels::{Constants, Context};
-use crate::operators::entries;
 use crate::space::Space;
 use crate::space::buffer::Buffer;
 use crate::space::couplings::{Coupling, Couplings, pairs};
-use crate::walls::{Tensor, apply, find, identity};
-use crate::{Constraint, Matrix};
+use fluctfem_schema::entries;
+use fluctfem_schema::tensor::{Tensor, apply, identity};
+use fluctfem_schema::{Constraint, Matrix};
 
 /// Beyond these the ordering takes too long, and the factor over a gigabyte.
 const MOST_UNKNOWNS: usize = 800_000;
@@ -119,7 +119,8 @@ fn upper_triangle(
     &Constants { tau, density, sound_speed_squared, .. }: &Constants,
 ) -> (Vec<usize>, Vec<usize>, Vec<f64>) {
     let (d, size) = (space.dimension, space.dimension + 1);
-    let projector = |node| find(constraints, node).map_or(identity(d), |constraint| constraint.projector);
+    let projector =
+        |node: usize| Constraint::find(constraints, node as u32).map_or(identity(d), |constraint| constraint.projector);
     let (mut starts, mut rows, mut numbers) = (vec![0], Vec::new(), Vec::new());
     for (node, &volume) in space.volumes.iter().enumerate() {
         let mut list: Vec<(Coupling, f64)> = couplings.of(node).iter().map(|&coupling| (coupling, 0.0)).collect();

@@ -13,7 +13,7 @@ use crate::kernels::{Constants, Context, OnRows};
 use crate::space::buffer::Buffer;
 use crate::space::couplings::Couplings;
 use crate::space::{Bounds, Crew, Space};
-use crate::{Constraint, Error, Matrix, Scheme, Settings};
+use fluctfem_schema::{Constraint, Error, Matrix, Scheme, Settings};
 
 /// Sweeps are sure to converge below 1, and quick below this.
 const SWEEPS_ACOUSTIC: f64 = 0.7;
@@ -61,7 +61,7 @@ impl Method {
         match (factored.flatten(), consistent_mass) {
             (Some(factored), _) => Ok(Self::Factored(Box::new(factored))),
             (None, None) => Ok(Self::Chebyshev),
-            (None, Some(_)) => Err(Error::Unsupported(
+            (None, Some(_)) => Err(Error::unsupported(
                 "a consistent mass matrix needs a factorisation, and this one is too large or singular; use a lumped mass",
             )),
         }
@@ -100,7 +100,9 @@ impl Method {
     pub fn step_directly(&self, finish: OnRows, context: &Context, crew: &mut Crew, scratch: &mut Scratch) {
         let Self::Factored(factored) = self else { unreachable!("a consistent mass is always factored") };
         let (space, state) = (context.space, context.state.values());
-        let is_scalar = |place| place % space.packing.stride(space.dimension) < space.packing.replicas_per_batch();
+        let is_scalar = |place| {
+            place % crate::space::layout::stride(space.packing, space.dimension) < space.packing.replicas_per_batch()
+        };
         let rest = |place| if is_scalar(place) { context.constants.density } else { 0.0 };
         context.fields.iterate.update(|place, _| state[place] - rest(place));
         Context { constants: Constants { tau: context.constants.dt, ..context.constants }, ..*context }.once(

@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::Scheme;
+use fluctfem_schema::Scheme;
 
 use crate::case::{Case, on_threads};
 use crate::kernels::with_walls;
@@ -32,7 +32,7 @@ static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn steps_allocate_nothing() {
-    let cases = Scheme::ALL.map(|scheme| (scheme, 0.2)).into_iter().chain([(Scheme::Linear, 100.0)]);
+    let cases = Scheme::IMPLICIT.map(|scheme| (scheme, 0.2)).into_iter().chain([(Scheme::Linear, 100.0)]);
     for ((scheme, dt), replicas) in cases.flat_map(|case| [(case, 1), (case, 9)]) {
         let case = with_walls(Case::new(BoxMesh::cube(Element::Tri, 600.0, 30), scheme, dt));
         on_threads(1, || {

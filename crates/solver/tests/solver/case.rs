@@ -2,11 +2,15 @@
 
 use fluctfem_fem::{Mass, Options, Quadrature};
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::{Constraint, Operators, Sample, Scheme, Settings, Solver, Viscous, Wall, WallKind, constrain};
+use fluctfem_schema::{Constraint, Corner, Operators, Scheme, Settings, Viscous, Wall, WallKind};
+use fluctfem_solver::constrain;
+
+pub use crate::driver::{Sample, Solver};
 
 #[derive(Clone)]
 pub struct Case {
     pub operators: Operators,
+    pub walls: Vec<Wall>,
     pub constraints: Vec<Constraint>,
     pub settings: Settings,
     boundaries: Vec<fluctfem_fem::Boundary>,
@@ -49,24 +53,11 @@ impl Case {
             mass: (options.mass == Mass::Consistent).then_some(made.mass),
             shear: Viscous { stiffness: made.shear, factor: made.shear_factor },
             bulk: Some(Viscous { stiffness: made.bulk, factor: made.bulk_factor }),
+            laplace_factor: None,
             share: None,
         };
-        let settings = Settings {
-            scheme,
-            theta: 0.5,
-            dt,
-            density: 0.6,
-            viscosity: 10.0,
-            bulk_viscosity: 0.0,
-            thermal_energy: 1.2,
-            sound_speed_squared: 1.2,
-            acceleration: [0.0; 3],
-            tolerance: 1e-8,
-            max_iterations: 1000,
-            seed: 1,
-            instructions: None,
-        };
-        Self { operators, constraints: Vec::new(), settings, boundaries: made.boundaries }
+        let settings = Settings::paper(scheme, dt);
+        Self { operators, walls: Vec::new(), constraints: Vec::new(), settings, boundaries: made.boundaries }
     }
 
     pub fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
@@ -77,11 +68,13 @@ impl Case {
     /// Names that the mesh lacks are passed over.
     pub fn walled(mut self, kinds: &[(&str, WallKind)]) -> Self {
         let wall = |boundary: &fluctfem_fem::Boundary| {
-            let &(_, kind) = kinds.iter().find(|(name, _)| *name == boundary.name)?;
-            Some(Wall { kind, corners: boundary.corners.clone() })
+            let (name, kind) = kinds.iter().find(|(name, _)| *name == boundary.name)?;
+            let corner =
+                |&(node, normal): &(u32, _)| Corner { node, position: self.operators.positions[node as usize], normal };
+            Some(Wall::new(name, kind.clone(), boundary.corners.iter().map(corner).collect()))
         };
-        let walls: Vec<Wall> = self.boundaries.iter().filter_map(wall).collect();
-        self.constraints = constrain(self.operators.dimension, &self.operators.positions, &walls);
+        self.walls = self.boundaries.iter().filter_map(wall).collect();
+        self.constraints = constrain(self.operators.dimension, &self.walls);
         self
     }
 
@@ -96,7 +89,7 @@ impl Case {
     }
 
     pub fn at_rest(&self, replicas: u32) -> Solver {
-        Solver::new(self.operators.clone(), &self.constraints, &self.settings, 0..replicas).unwrap()
+        Solver::new(self.operators.clone(), &self.walls, &self.settings, 0..replicas).unwrap()
     }
 
     pub fn at_equilibrium(&self, replicas: u32) -> Solver {

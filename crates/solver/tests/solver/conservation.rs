@@ -3,14 +3,14 @@
 use std::f64::consts::TAU;
 
 use fluctfem_mesh::Element;
-use fluctfem_solver::{Sample, Scheme};
+use fluctfem_schema::Scheme;
 
-use crate::case::{Case, periodic, run, small};
+use crate::case::{Case, Sample, periodic, run, small};
 use crate::kernels::with_walls;
 
 fn everywhere() -> impl Iterator<Item = Case> {
     let meshes = Element::ALL.into_iter().flat_map(|element| [small(element, [true; 3]), small(element, [false; 3])]);
-    meshes.flat_map(|mesh| Scheme::ALL.map(|scheme| Case::new(mesh, scheme, 0.05)))
+    meshes.flat_map(|mesh| Scheme::IMPLICIT.map(|scheme| Case::new(mesh, scheme, 0.05)))
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn coupled_lets_momentum_wander_where_conservative_does_not() {
     );
 }
 
-fn smooth_flow(case: &Case, side: f64, amplitude: f64) -> fluctfem_solver::Solver {
+fn smooth_flow(case: &Case, side: f64, amplitude: f64) -> crate::case::Solver {
     case.starting_from(|position| {
         let [x, y, z] = position.map(|x| TAU * x / side);
         (
@@ -96,7 +96,7 @@ fn without_friction_the_energy_drifts_as_the_square_of_the_step() {
             let case = Case::new(mesh, Scheme::Conservative, 0.1 * mesh.size[0] / steps as f64);
             let case = case.with(|s| (s.viscosity, s.thermal_energy, s.tolerance) = (0.0, 0.0, 1e-14));
             let mut solver = smooth_flow(&case, mesh.size[0], 0.2);
-            let energy = |solver: &mut fluctfem_solver::Solver| {
+            let energy = |solver: &mut crate::case::Solver| {
                 let (mut samples, density) = (Vec::new(), case.state(solver, 0).density);
                 solver.sample(&mut samples);
                 samples[0].kinetic_energy

@@ -1,9 +1,10 @@
 //! Steps that go wrong.
 
+use fluctfem_engine::noise::normals;
 use fluctfem_mesh::Element;
-use fluctfem_solver::{Cause, Scheme, Solver, normals};
+use fluctfem_schema::{Cause, Heat, Mixture, Precision, Scheme, Wall, WallKind};
 
-use crate::case::{Case, periodic, run};
+use crate::case::{Case, Solver, periodic, run};
 use crate::reference;
 
 #[test]
@@ -101,5 +102,34 @@ fn settings_and_shapes_that_cannot_work_are_refused() {
     ] {
         let error = Solver::new(case.operators, &[], &case.settings, 0..1).err().unwrap();
         assert!(error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
+fn the_implicit_schemes_refuse_by_name_what_they_lack() {
+    for scheme in Scheme::IMPLICIT {
+        let case = Case::new(periodic(Element::Tri, 100.0, 4), scheme, 0.1);
+        let walled = |wall: Wall| {
+            let mut case = case.clone();
+            case.walls.push(wall);
+            case
+        };
+        let wall = |kind| Wall::new("side", kind, Vec::new());
+        let mixture = Mixture { diffusivity: 1.0, concentration: 0.5, expansion: 0.0, gradient: [0.0; 3] };
+        let heat = Heat { conductivity: 1.0, capacity: 1.0, temperature: 1.2 };
+        for (case, words) in [
+            (case.clone().with(|s| s.capillarity = 1.0), "capillarity"),
+            (case.clone().with(|s| s.mixture = Some(mixture)), "mixture"),
+            (case.clone().with(|s| s.heat = Some(heat)), "heat"),
+            (case.clone().with(|s| s.precision = Precision::Single), "single precision"),
+            (walled(wall(WallKind::Reservoir { density: 0.6 })), "opening `side`"),
+            (walled(wall(WallKind::Inflow { velocity: [0.1; 3], profile: None })), "opening `side`"),
+            (walled(Wall { contact_angle: 60.0, ..wall(WallKind::Slip) }), "contact angle"),
+            (walled(Wall { concentration: Some(0.1), ..wall(WallKind::Slip) }), "concentration"),
+            (walled(Wall { temperature: Some(1.0), ..wall(WallKind::Slip) }), "temperature"),
+        ] {
+            let error = Solver::new(case.operators, &case.walls, &case.settings, 0..1).err().unwrap().to_string();
+            assert!(error.contains(words) && error.contains(&format!("`{scheme}`")), "{error}");
+        }
     }
 }

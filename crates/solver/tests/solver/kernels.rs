@@ -1,11 +1,12 @@
 //! The tuned path gives what the plain one does, however the work is divided.
 
+use fluctfem_engine::simd::Processor;
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::{Instructions, Scheme, Solver, WallKind};
+use fluctfem_schema::{Scheme, WallKind};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::case::{Case, State, no_slip, on_threads, periodic, run, small};
+use crate::case::{Case, Solver, State, no_slip, on_threads, periodic, run, small};
 use crate::reference;
 
 pub fn with_walls(case: Case) -> Case {
@@ -22,7 +23,7 @@ fn assert_follows_reference(case: &Case) {
     for (replicas, replica) in [(1, 0), (10, 9)] {
         let mut expected = case.state(&case.at_equilibrium(replicas), replica);
         (1..=3).for_each(|step| expected = reference::step(case, &expected, &reference::force(case, replica, step)));
-        for instructions in Instructions::available() {
+        for instructions in Processor::available() {
             let case = case.clone().with(|s| (s.instructions, s.tolerance) = (Some(instructions), 1e-13));
             let mut solver = case.at_equilibrium(replicas);
             run(&mut solver, 3, 0);
@@ -42,10 +43,10 @@ fn assert_follows_reference(case: &Case) {
 #[test]
 fn every_scheme_follows_the_reference_on_every_element() {
     for element in Element::ALL {
-        for scheme in Scheme::ALL {
+        for scheme in Scheme::IMPLICIT {
             assert_follows_reference(&Case::new(small(element, [true; 3]), scheme, 0.05));
             let driven =
-                |s: &mut fluctfem_solver::Settings| (s.bulk_viscosity, s.acceleration) = (3.0, [0.01, -0.02, 0.03]);
+                |s: &mut fluctfem_schema::Settings| (s.bulk_viscosity, s.acceleration) = (3.0, [0.01, -0.02, 0.03]);
             assert_follows_reference(&with_walls(Case::new(small(element, [false; 3]), scheme, 0.02)).with(driven));
         }
     }
@@ -57,7 +58,7 @@ proptest! {
     #[test]
     fn any_theta_and_any_box_follow_the_reference(
         element in prop::sample::select(Element::ALL.to_vec()),
-        scheme in prop::sample::select(Scheme::ALL[..3].to_vec()),
+        scheme in prop::sample::select(Scheme::IMPLICIT[..3].to_vec()),
         theta in prop_oneof![Just(0.0), Just(1.0), 0.0..1.0],
         cells in [3usize..6, 3usize..6, 3usize..5],
         periodic: [bool; 3],
@@ -82,7 +83,7 @@ fn a_mesh_that_threads_share_follows_the_reference() {
 
 #[test]
 fn the_tolerance_bounds_the_error_of_a_step() {
-    for scheme in Scheme::ALL {
+    for scheme in Scheme::IMPLICIT {
         let case = Case::new(periodic(Element::Tri, 200.0, 17), scheme, 0.5);
         let mut solver = case.at_equilibrium(8);
         let expected = reference::step(&case, &case.state(&solver, 3), &reference::force(&case, 3, 1));

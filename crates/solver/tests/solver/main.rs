@@ -3,6 +3,7 @@
 mod allocation;
 mod case;
 mod conservation;
+mod driver;
 mod failures;
 mod kernels;
 mod noise;

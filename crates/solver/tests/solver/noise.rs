@@ -1,6 +1,6 @@
 //! The normals' moments, tails and independence.
 
-use fluctfem_solver::{Stream, normals};
+use fluctfem_engine::noise::{Stream, normals};
 
 use crate::case::Estimate;
 

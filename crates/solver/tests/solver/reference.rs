@@ -1,6 +1,7 @@
 //! The schemes as `docs/method.md` writes them, in plain loops over the matrices.
 
-use fluctfem_solver::{Matrix, Scheme, Stream, normals};
+use fluctfem_engine::noise::{Stream, normals};
+use fluctfem_schema::{Matrix, Scheme};
 
 use crate::case::{Case, State};
 

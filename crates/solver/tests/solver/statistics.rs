@@ -2,7 +2,7 @@
 
 use fluctfem_fem::{Mass, Options};
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::{Scheme, WallKind};
+use fluctfem_schema::{Scheme, WallKind};
 
 use crate::case::{Case, Estimate, no_slip, periodic, run, small};
 

@@ -1,7 +1,7 @@
 //! Steps far beyond an explicit scheme's limit.
 
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::Scheme;
+use fluctfem_schema::Scheme;
 
 use crate::case::{Case, Estimate, periodic, run, small};
 use crate::kernels::with_walls;

@@ -1,13 +1,19 @@
 //! From faces to constraints.
 
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::{Scheme, Wall, WallKind, constrain};
+use fluctfem_schema::{Corner, Scheme, Wall, WallKind};
+use fluctfem_solver::constrain;
 
 use crate::case::{Case, no_slip};
 
+/// Faces that all meet at node 0.
+fn wall(kind: WallKind, position: [f64; 3], normals: &[[f64; 3]]) -> Wall {
+    Wall::new("side", kind, normals.iter().map(|&normal| Corner { node: 0, position, normal }).collect())
+}
+
 fn free_components(normals: &[[f64; 3]]) -> f64 {
-    let wall = Wall { kind: WallKind::Slip, corners: normals.iter().map(|&normal| (0, normal)).collect() };
-    let projector = constrain(3, &[[0.0; 3]], &[wall])[0].projector;
+    let wall = wall(WallKind::Slip, [0.0; 3], normals);
+    let projector = constrain(3, &[wall])[0].projector;
     (0..3).map(|k| projector[k][k]).sum::<f64>().round()
 }
 
@@ -22,8 +28,8 @@ fn faces_over_thirty_degrees_apart_meet_in_an_edge() {
 
 #[test]
 fn a_smooth_wall_holds_the_area_weighted_normal() {
-    let wall = Wall { kind: WallKind::Slip, corners: vec![(0, [0.0, 3.0, 0.0]), (0, [0.3, 1.0, 0.0])] };
-    let projector = constrain(2, &[[0.0; 3]], &[wall])[0].projector;
+    let wall = wall(WallKind::Slip, [0.0; 3], &[[0.0, 3.0, 0.0], [0.3, 1.0, 0.0]]);
+    let projector = constrain(2, &[wall])[0].projector;
     assert!(projector.iter().all(|row| (0.3 * row[0] + 4.0 * row[1]).abs() < 1e-15) && projector[0][0] > 0.9);
 }
 
@@ -41,8 +47,5 @@ fn no_slip_wins_and_moves_only_along_the_walls() {
 #[test]
 fn a_turning_wall_moves_about_its_centre() {
     let kind = WallKind::NoSlip { velocity: [0.0; 3], spin: [0.0, 0.0, 2.0], centre: [1.0, 1.0, 0.0] };
-    assert_eq!(
-        constrain(2, &[[4.0, 1.0, 0.0]], &[Wall { kind, corners: vec![(0, [1.0, 0.0, 0.0])] }])[0].velocity,
-        [0.0, 6.0, 0.0]
-    );
+    assert_eq!(constrain(2, &[wall(kind, [4.0, 1.0, 0.0], &[[1.0, 0.0, 0.0]])])[0].velocity, [0.0, 6.0, 0.0]);
 }

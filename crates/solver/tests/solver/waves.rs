@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_solver::Scheme;
+use fluctfem_schema::Scheme;
 
 use crate::case::{Case, State, periodic, run};
 
@@ -36,7 +36,7 @@ fn assert_second_order(element: Element, schemes: &[Scheme], wave: impl Fn(f64, 
 fn a_shear_wave_decays_at_second_order() {
     let k = TAU / SIDE;
     for element in Element::ALL.into_iter().filter(|element| element.dimension() > 1) {
-        assert_second_order(element, &Scheme::ALL, |x, t| {
+        assert_second_order(element, &Scheme::IMPLICIT, |x, t| {
             (0.6, [0.0, AMPLITUDE * (k * x).sin() * (-k * k * t / 0.6).exp(), 0.0])
         });
     }
