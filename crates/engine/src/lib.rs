@@ -8,6 +8,7 @@ mod memory;
 pub mod noise;
 mod ordering;
 mod packing;
+pub mod planes;
 mod replicas;
 pub mod simd;
 

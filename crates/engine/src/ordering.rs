@@ -63,6 +63,15 @@ pub(crate) enum Tree {
 pub(crate) type Work<'a, T> = &'a (dyn Fn(&Leaf) -> T + Sync);
 
 impl Tree {
+    /// For rows that do not read each other.
+    pub fn of_unrelated(rows: Range<usize>) -> Self {
+        if rows.len() <= 8 * LEAF_ROWS {
+            return Self::Leaf(Leaf { rim: rows.end..rows.end, core: rows });
+        }
+        let middle = rows.start.midpoint(rows.end);
+        Self::Split(Box::new([rows.start..middle, middle..rows.end, rows.end..rows.end].map(Self::of_unrelated)))
+    }
+
     /// Calls `work` on every leaf once, and never on two neighbours at the same time.
     pub fn run<T: Total>(&self, work: Work<T>, fork: bool) -> T {
         match self {

@@ -15,6 +15,7 @@ mod processor;
 mod vector;
 
 pub use components::Components;
+pub(crate) use functions::rounder;
 pub use functions::{exp, ln};
 pub(crate) use kernel::{Kernel, Total};
 pub use processor::Processor;

@@ -1,0 +1,46 @@
+//! The space of a noise factor's columns, laid out in the order in which the nodes' rows ask for them.
+
+use fluctfem_schema::Error;
+
+use super::space::Space;
+use crate::ordering::{PADDING, Tree};
+use crate::packing::Packing;
+use crate::simd::LANES;
+
+impl Space {
+    /// `labels` has the columns' numbers in the whole factor. `of` appends the columns and values of an owned node,
+    /// in an order that a translation of the mesh keeps.
+    pub fn columns(&self, labels: &[u32], mut of: impl FnMut(usize, &mut Vec<(u32, f64)>)) -> Result<Space, Error> {
+        let (mut columns, mut is_placed) = (Vec::with_capacity(labels.len()), vec![false; labels.len()]);
+        let mut lists: [Vec<(u32, f64)>; LANES] = Default::default();
+        // Where a row's nodes are translates of each other, so are their columns, and those share a row too.
+        for row in (0..self.rows()).filter(|_| self.packing == Packing::Nodes) {
+            for (list, node) in lists.iter_mut().zip(self.row(row)) {
+                list.clear();
+                node.into_iter().for_each(|node| of(node, list));
+            }
+            let is_near = |(a, b): (&(u32, f64), &(u32, f64))| (a.1 - b.1).abs() <= 1e-9 * a.1.abs();
+            if !lists.iter().all(|list| list.len() == lists[0].len() && list.iter().zip(&lists[0]).all(is_near)) {
+                continue;
+            }
+            for entry in 0..lists[0].len() {
+                let bundle = lists.each_ref().map(|list| list[entry].0);
+                if (0..LANES).all(|lane| !is_placed[bundle[lane] as usize] && !bundle[..lane].contains(&bundle[lane])) {
+                    bundle.iter().for_each(|&column| is_placed[column as usize] = true);
+                    columns.extend(bundle);
+                }
+            }
+        }
+        let [list, ..] = &mut lists;
+        for node in (0..self.rows()).flat_map(|row| self.row(row)).flatten() {
+            list.clear();
+            of(node, list);
+            let is_new = |column: &u32| !std::mem::replace(&mut is_placed[*column as usize], true);
+            columns.extend(list.iter().map(|entry| entry.0).filter(is_new));
+        }
+        let width = self.packing.nodes_per_row();
+        columns.resize(columns.len().next_multiple_of(width), PADDING);
+        let tree = Tree::of_unrelated(0..columns.len() / width);
+        Space::new(self.packing, self.processor, columns, labels.len(), tree, |column| labels[column as usize])
+    }
+}

@@ -1,0 +1,82 @@
+//! The edges from each node, with two vectors of coefficients on each.
+
+use std::marker::PhantomData;
+
+use fluctfem_schema::Error;
+
+use super::space::Space;
+use super::table::{Entry, Shape, Table, TableView};
+use super::view::{Brand, Node, Place, Rows};
+use crate::simd::{Components, Real, Vector};
+
+pub struct Edges<R, const N: usize>(Table<R>);
+
+const fn shape(components: usize) -> Shape {
+    Shape { slots: 1, numbers: 2 * components }
+}
+
+impl<R: Real, const N: usize> Edges<R, N> {
+    /// `of` gives each neighbour of an owned node, with its coefficients.
+    pub fn new(space: &Space, mut of: impl FnMut(usize) -> Vec<(usize, [[f64; N]; 2])>) -> Result<Self, Error> {
+        let table = Table::new(space, shape(N), |own| own, &mut |node, list| {
+            let mut edges = of(node);
+            edges.sort_by_key(|edge| space.slot(edge.0));
+            for (other, coefficients) in edges {
+                list.slots.push(space.slot(other) as u32);
+                list.numbers.extend(coefficients.as_flattened());
+            }
+        });
+        table.map(Self)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct EdgesView<'r, 'f, V: Vector, const N: usize> {
+    table: TableView<'f, V::Real>,
+    brand: Brand<'r, V>,
+}
+
+/// The node at the far end of an edge.
+#[derive(Clone, Copy)]
+pub struct Other<'r, 'f, R> {
+    entry: Entry<R>,
+    brand: Brand<'r, &'f ()>,
+}
+
+impl<'r, R: Real> Place<'r> for Other<'r, '_, R> {
+    #[inline(always)]
+    unsafe fn read<V: Vector>(self, plane: *const V::Real) -> V {
+        // SAFETY: `Rows::edges` has checked that a plane covers the table's reach.
+        unsafe { self.entry.fetch(0, plane) }
+    }
+}
+
+impl<'r, V: Vector> Rows<'r, V> {
+    #[inline(always)]
+    pub fn edges<'f, const N: usize>(&self, Edges(table): &'f Edges<V::Real, N>) -> EdgesView<'r, 'f, V, N> {
+        assert!(table.space == self.space.id && table.reach <= self.space.stride, "the edges are of another space");
+        EdgesView { table: table.view(), brand: PhantomData }
+    }
+}
+
+impl<'r, 'f, V: Vector, const N: usize> EdgesView<'r, 'f, V, N> {
+    /// There may be edges to the node itself, with zero coefficients. The closure must be `#[inline(always)]`.
+    #[inline(always)]
+    pub fn each(self, node: Node<'r>, mut visit: impl FnMut(Other<'r, 'f, V::Real>, [Components<V, N>; 2])) {
+        // SAFETY: the table is of the node's space and has this shape, which holds `2 N` numbers.
+        unsafe {
+            self.table.walk(
+                node.row,
+                shape(N),
+                #[inline(always)]
+                |entry| {
+                    let mut coefficients = [Components::zero(); 2];
+                    for k in 0..N {
+                        (coefficients[0][k], coefficients[1][k]) = (entry.number(k), entry.number(N + k));
+                    }
+                    visit(Other { entry, brand: PhantomData }, coefficients);
+                },
+            );
+        }
+    }
+}
