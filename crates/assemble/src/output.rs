@@ -11,20 +11,21 @@ use serde_json::Map;
 
 use crate::arguments::Arguments;
 
-const MATRICES: [(Operator, formats::Operator); 6] = [
+const MATRICES: [(Operator, formats::Operator); 7] = [
     (Operator::Mass, formats::Operator::Mass),
     (Operator::Gradient, formats::Operator::Gradient),
     (Operator::Shear, formats::Operator::Shear),
     (Operator::ShearFactor, formats::Operator::ShearFactor),
     (Operator::Bulk, formats::Operator::Bulk),
     (Operator::BulkFactor, formats::Operator::BulkFactor),
+    (Operator::LaplaceFactor, formats::Operator::LaplaceFactor),
 ];
 
 /// Text files larger than this earn a suggestion of Parquet.
 const LARGE_TEXT: u64 = 500_000_000;
 
 /// Checks memory and disk before anything is written, and gives the expected entries of each matrix.
-pub fn plan(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler) -> Result<[u64; 6], Error> {
+pub fn plan(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler) -> Result<[u64; MATRICES.len()], Error> {
     let entries = MATRICES.map(|(operator, _)| assembler.estimate_entries(operator) as u64);
     // One matrix is in memory at a time, beside its row starts and the writer's buffers.
     let memory = 13 * entries.iter().max().unwrap_or(&0) + 64 * mesh.points.len() as u64 + (32 << 20);
@@ -67,7 +68,7 @@ pub fn write_mesh(
     Ok(writer.write_geometry(&Geometry { points, node_of_point, blocks: mesh.blocks.iter().map(block).collect() })?)
 }
 
-pub fn write_matrices(writer: &mut OperatorWriter, assembler: &Assembler, entries: &[u64; 6]) -> Result<(), Error> {
+pub fn write_matrices(writer: &mut OperatorWriter, assembler: &Assembler, entries: &[u64]) -> Result<(), Error> {
     // Each entry counts once when it is assembled and once when it is written.
     let progress = Progress::new("assembling", 2 * entries.iter().sum::<u64>());
     let mut done = 0;

@@ -4,6 +4,7 @@ use fluctfem_mesh::vector::{Vector, add, dot, largest, norm, sub};
 use fluctfem_mesh::{MOST_CORNERS, Mesh, Nodes};
 
 use crate::forms::{self, Coupling, Tensor};
+use crate::laplace::Laplace;
 use crate::quadrature::{Basis, Mapped, Point, Rule};
 use crate::rows::Rows;
 use crate::space::Space;
@@ -19,6 +20,8 @@ pub enum Operator {
     ShearFactor,
     Bulk,
     BulkFactor,
+    /// L with L Lᵀ = (∇φ_i, ∇φ_j), and a row for each node.
+    LaplaceFactor,
 }
 
 /// A mesh, prepared for assembly.
@@ -106,11 +109,18 @@ impl<'a> Assembler<'a> {
         let (nodes, golden) = (self.volumes.len(), (5f64.sqrt() - 1.0) / 2.0);
         let count = nodes.div_ceil(16).min(1000);
         let sample = (1..=count).map(|draw| ((draw as f64 * golden).fract() * nodes as f64) as usize);
-        self.rows(operator, sample, 0).nnz() * nodes / count
+        let entries = match operator {
+            Operator::LaplaceFactor => sample.map(|node| self.laplace().estimate_row(node)).sum(),
+            _ => self.rows(operator, sample, 0).nnz(),
+        };
+        entries * nodes / count
     }
 
     /// Assembles one matrix, and tells `progress` now and then what fraction is done.
     pub fn matrix(&self, operator: Operator, progress: &dyn Fn(f64)) -> Matrix {
+        if operator == Operator::LaplaceFactor {
+            return self.laplace().factor(progress);
+        }
         let (count, estimate) = (self.volumes.len(), self.estimate_entries(operator));
         let nodes = (0..count).inspect(|node| {
             if node % 4096 == 0 {
@@ -118,6 +128,10 @@ impl<'a> Assembler<'a> {
             }
         });
         self.rows(operator, nodes, estimate + estimate / 32)
+    }
+
+    fn laplace(&self) -> Laplace<'_> {
+        Laplace { space: &self.space, rule: &self.rule, round_off: self.round_off }
     }
 
     fn rows(&self, operator: Operator, nodes: impl Iterator<Item = usize>, capacity: usize) -> Matrix {
@@ -133,6 +147,7 @@ impl<'a> Assembler<'a> {
             Operator::Bulk => self.couple(rows, nodes, rule, (d, d), forms::bulk),
             Operator::ShearFactor => self.factor(rows, nodes, &forms::shear_components(d)),
             Operator::BulkFactor => self.factor(rows, nodes, &forms::bulk_components(d)),
+            Operator::LaplaceFactor => unreachable!("it is built by columns"),
         }
     }
 

@@ -12,6 +12,7 @@
 mod assembler;
 mod boundary;
 mod forms;
+mod laplace;
 mod lattice;
 mod quadrature;
 mod rows;

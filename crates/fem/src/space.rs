@@ -106,7 +106,7 @@ impl<'a> Space<'a> {
     }
 
     /// A cell that spans a whole period has one node at several corners.
-    fn distinct_nodes(&self, cell: usize) -> impl Iterator<Item = usize> {
+    pub fn distinct_nodes(&self, cell: usize) -> impl Iterator<Item = usize> {
         let nodes = self.cell(cell).1.iter().map(|&point| self.node(point));
         let earlier = nodes.clone();
         nodes

@@ -19,4 +19,4 @@ def load(folder: Path) -> dict[str, Any]:
 
 if __name__ == "__main__":
     ours, theirs = (load(Path(name)) for name in sys.argv[1:])
-    print(json.dumps({name: abs(ours[name] - theirs[name]).max() / abs(ours[name]).max() for name in ours}))
+    print(json.dumps({name: abs(ours[name] - theirs[name]).max() / abs(ours[name]).max() for name in theirs}))

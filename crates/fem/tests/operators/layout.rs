@@ -1,6 +1,6 @@
 //! Sparsity, the order of the factor's columns, and the lattice.
 
-use fluctfem_fem::{Mass, Matrix, Operators, Options, StencilEntry, lattice};
+use fluctfem_fem::{Assembler, Mass, Matrix, Operator, Operators, Options, StencilEntry, lattice};
 use fluctfem_mesh::{BoxMesh, Element, Mesh};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
@@ -48,6 +48,17 @@ fn the_factor_does_not_depend_on_the_order_of_cells_or_corners() {
         for (found, expected) in matrices(&found).into_iter().zip(matrices(&expected)) {
             assert_same(found, expected, largest(expected.data()));
         }
+    }
+}
+
+#[test]
+fn the_scalar_factor_of_a_regular_box_has_one_column_for_each_edge_along_an_axis() {
+    for element in [Element::Line, Element::Tri, Element::Quad, Element::Tet, Element::Hex] {
+        let mesh = BoxMesh { size: [1.1e-8, 0.7e-8, 3e-8], ..periodic(element, 1.0, 7) }.build().unwrap();
+        let assembler = Assembler::new(&mesh, Options::default()).unwrap();
+        let l = assembler.matrix(Operator::LaplaceFactor, &|_| {});
+        assert_eq!((l.cols(), l.nnz()), (mesh.dimension * l.rows(), 2 * l.cols()), "{element}");
+        assert_eq!(assembler.estimate_entries(Operator::LaplaceFactor), l.nnz());
     }
 }
 

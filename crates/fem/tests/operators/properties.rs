@@ -1,6 +1,6 @@
 //! One suite over every element, with random sizes, units, periodic axes and distortion.
 
-use fluctfem_fem::{Assembler, Mass, Matrix, Operators, Options, Quadrature};
+use fluctfem_fem::{Assembler, Mass, Matrix, Operator, Operators, Options, Quadrature};
 use fluctfem_mesh::{BoxMesh, Element};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -80,6 +80,25 @@ fn the_factors_square_to_the_stiffness() {
             assert_same(&(l * &transposed(l)), k, *stiffness);
             assert_same(&transposed(k), k, *stiffness);
         }
+    });
+}
+
+/// A is the trace of each block of the shear stiffness, over a number that depends on the dimension.
+#[test]
+fn the_scalar_factor_squares_to_the_scalar_stiffness() {
+    for_all_boxes(|Case { operators: o, stiffness, shape, options, d, .. }| {
+        let (mesh, n) = (shape.build().unwrap(), o.volumes.len());
+        let l = Assembler::new(&mesh, *options).unwrap().matrix(Operator::LaplaceFactor, &|_| {});
+        let share = if *d == 1 { 1.0 } else { *d as f64 + 1.0 - 2.0 / *d as f64 };
+        let mut a = sprs::TriMatI::new((n, n));
+        for (value, (row, column)) in o.shear.iter().map(|(value, at)| (value, (at.0 as usize, at.1 as usize))) {
+            if row % d == column % d {
+                a.add_triplet(row / d, column / d, value / share);
+            }
+        }
+        assert_same(&(&l * &transposed(&l)), &a.to_csr(), *stiffness);
+        assert_close(&times(&transposed(&l), &vec![1.0; n]), &vec![0.0; l.cols()], stiffness.sqrt());
+        assert!(l.nnz() <= o.shear_factor.nnz() || *d == 1);
     });
 }
 

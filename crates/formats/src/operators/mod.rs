@@ -31,11 +31,13 @@ pub enum Operator {
     ShearFactor,
     Bulk,
     BulkFactor,
+    /// Optional: L with a row for each node, and L Lᵀ = (∇φ_i, ∇φ_j).
+    LaplaceFactor,
 }
 
 impl Operator {
-    pub const ALL: [Self; 6] =
-        [Self::Mass, Self::Gradient, Self::Shear, Self::ShearFactor, Self::Bulk, Self::BulkFactor];
+    pub const ALL: [Self; 7] =
+        [Self::Mass, Self::Gradient, Self::Shear, Self::ShearFactor, Self::Bulk, Self::BulkFactor, Self::LaplaceFactor];
 
     /// The file's name without its extension.
     pub fn name(self) -> &'static str {
@@ -46,6 +48,7 @@ impl Operator {
             Self::ShearFactor => "shear_factor",
             Self::Bulk => "bulk",
             Self::BulkFactor => "bulk_factor",
+            Self::LaplaceFactor => "laplace_factor",
         }
     }
 
@@ -120,6 +123,7 @@ impl OperatorFolder {
             Operator::Gradient => (unknowns, Some(nodes)),
             Operator::Shear | Operator::Bulk => (unknowns, Some(unknowns)),
             Operator::ShearFactor | Operator::BulkFactor => (unknowns, None),
+            Operator::LaplaceFactor => (nodes, None),
         };
         MatrixFile::open(&self.path.join(name), rows, columns)
     }

@@ -35,6 +35,7 @@ pub(crate) fn needed(folder: &OperatorFolder, with_bulk: bool) -> Vec<Operator> 
     let is_needed = |operator: &Operator| match operator {
         Operator::Mass => folder.has(Operator::Mass),
         Operator::Bulk | Operator::BulkFactor => with_bulk,
+        Operator::LaplaceFactor => false,
         _ => true,
     };
     Operator::ALL.into_iter().filter(is_needed).collect()
