@@ -22,11 +22,11 @@ pub struct Geometry {
 /// Cells of one element.
 #[derive(Debug, Clone, PartialEq)]
 pub struct CellBlock {
-    /// `line`, `tri`, `quad`, `tet` or `hex`.
+    /// `line`, `tri`, `quad`, `tet`, `hex`, `prism` or `pyramid`.
     pub element: String,
     /// Of one cell, at most 8.
     pub corners: usize,
-    /// `corners` point numbers for each cell, in the order that Gmsh and VTK share.
+    /// `corners` point numbers for each cell, in Gmsh's order.
     pub points: Vec<u32>,
 }
 

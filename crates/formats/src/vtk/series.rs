@@ -2,8 +2,8 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{NodeField, encode};
-use crate::atomic::{list, lock, remove_if_present};
+use super::{Grid, NodeField};
+use crate::atomic::{list, lock, remove_if_present, sync_folder};
 use crate::{Error, Geometry, Result, write_atomically};
 
 const LOCK: &str = ".lock";
@@ -13,7 +13,7 @@ const LOCK: &str = ".lock";
 /// They are written to a hidden folder and take their places on [`commit`](Self::commit), so a failure leaves an
 /// earlier series as it was.
 pub struct VtkSeries<'a> {
-    geometry: &'a Geometry,
+    grid: Grid<'a>,
     folder: PathBuf,
     name: String,
     staging: PathBuf,
@@ -29,10 +29,11 @@ impl<'a> VtkSeries<'a> {
             return Err(Error::invalid(folder, "is a file, but the views need a folder; choose another name"));
         }
         let name = name.replace(|symbol: char| symbol.is_control() || symbol == '/', "_");
+        let grid = Grid::new(geometry).map_err(Error::writing(folder))?;
         let (staging, made_folder) = (folder.join(format!(".{name}.partial")), !folder.exists());
         fs::create_dir_all(&staging).map_err(Error::writing(folder))?;
         let _lock = lock(&staging.join(LOCK), folder)?;
-        let series = Self { geometry, folder: folder.into(), name, staging, made_folder, frames: Vec::new(), _lock };
+        let series = Self { grid, folder: folder.into(), name, staging, made_folder, frames: Vec::new(), _lock };
         series.staged()?.iter().try_for_each(|leftover| remove_if_present(&series.staging.join(leftover)))?;
         Ok(series)
     }
@@ -62,6 +63,8 @@ impl<'a> VtkSeries<'a> {
         for file in self.staged()? {
             fs::rename(self.staging.join(&file), self.folder.join(&file)).map_err(Error::writing(&self.folder))?;
         }
+        // After a power cut the index must not name files that are lost.
+        sync_folder(&self.folder);
         write_atomically(&index, |out| {
             writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>")?;
             writeln!(out, "<VTKFile type=\"Collection\" version=\"1.0\">\n  <Collection>")?;
@@ -74,8 +77,7 @@ impl<'a> VtkSeries<'a> {
     }
 
     fn stage(&self, file: &str, fields: &[(&str, NodeField)]) -> Result<()> {
-        let written = encode(self.geometry, fields).and_then(|bytes| fs::write(self.staging.join(file), bytes));
-        written.map_err(Error::writing(&self.folder.join(file)))
+        write_atomically(&self.staging.join(file), |out| self.grid.write(out, fields))
     }
 
     fn staged(&self) -> Result<Vec<std::ffi::OsString>> {
