@@ -4,6 +4,7 @@
 //! allocate from a count that a file merely claims.
 
 mod atomic;
+mod csv;
 mod error;
 mod initial;
 mod json;
@@ -15,6 +16,7 @@ mod text;
 mod vtk;
 
 pub use atomic::{AtomicFile, write_atomically};
+pub use csv::read_csv_columns;
 pub use error::{Error, Result, open_input};
 pub use initial::{StateRow, read_initial_state};
 pub use matrix::{Matrix, MatrixBuilder, MatrixFile, MatrixFormat, MatrixView};

@@ -18,7 +18,7 @@ fn bad_arguments_are_refused_and_leave_no_output() {
         ("variance run --from 10", "has reached t = 10"),
         ("variance run --from 5 --to 1", "widen --from and --to"),
         ("table run missing -o out", "cannot read missing"),
-        ("table run --paper words.csv -o out", "no column `table`"),
+        ("table run --paper words.csv -o out", "no header with a `table` column"),
         ("table run -o out/", "add a name"),
         ("theory run --theta 2", "above 1"),
         ("theory run --theta 0 --dt 1000 --steps 1000 -o out", "unstable"),
@@ -30,7 +30,7 @@ fn bad_arguments_are_refused_and_leave_no_output() {
         ("dynamic run --lags 99999999999 -o out", "--lags"),
         ("structure run --periods 1 -o out", "2 lengths"),
         ("probe run --at 1,2,3 -o out", "2 coordinates"),
-        ("figure scaling run/nodes.parquet -o out", "cannot read"),
+        ("figure scaling run/nodes.parquet -o out", "found no header"),
         ("figure meshes box.msh -o out", "is a file"),
         ("report words.csv --results . -o out", "no title"),
     ];

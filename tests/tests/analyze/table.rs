@@ -3,6 +3,21 @@ use fluctfem_tests::{Sandbox, root};
 use crate::{csv, number};
 
 #[test]
+fn the_paper_s_table_may_come_from_a_spreadsheet() {
+    let sandbox = Sandbox::new();
+    sandbox.box_operators("box", "--size 600,600 --cells 21,21 --element tri --periodic x,y");
+    sandbox.run("simulate box.ops -o run --scheme linear --density 0.6 --dt 0.5 --steps 4");
+    let semicolons = std::fs::read_to_string(root().join("data/paper-tables.csv")).unwrap().replace(',', ";");
+    for text in
+        [semicolons.clone(), format!("\u{feff}Tables\r\n{}", semicolons.replace('.', ",").replace('\n', ";\r\n"))]
+    {
+        sandbox.write("paper.csv", text);
+        sandbox.run("analyze table run --paper paper.csv -o table");
+        assert_eq!(csv(&sandbox, "table.csv")[0]["paper_u_variance"], "0.002485");
+    }
+}
+
+#[test]
 fn the_table_follows_from_the_ratios_and_sets_the_paper_beside_them() {
     let sandbox = Sandbox::new();
     sandbox.copy_folder(&root().join("data"), "data");

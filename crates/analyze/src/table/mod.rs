@@ -35,33 +35,10 @@ pub(crate) struct Table(DataFrame);
 impl Table {
     /// Reads a CSV file that has at least the [`PRINTED`] columns. Other columns that hold text are blank.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let text = output::read_text(path)?;
-        let invalid = |problem: String| Error::input(format!("{}: {problem}", path.display()));
-        let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-        let names: Vec<String> =
-            reader.headers().map_err(|error| invalid(error.to_string()))?.iter().map(str::to_lowercase).collect();
-        if let Some(name) = PRINTED.iter().find(|name| !names.iter().any(|found| found == *name)) {
-            return Err(invalid(format!(
-                "there is no column `{name}`; expected commas between {}",
-                PRINTED.join(", ")
-            )));
-        }
-        let mut columns = vec![Vec::new(); names.len()];
-        for record in reader.records() {
-            let record = record.map_err(|error| invalid(error.to_string()))?;
-            for ((column, name), cell) in columns.iter_mut().zip(&names).zip(&record) {
-                column.push(match cell.parse::<f64>() {
-                    Ok(value) => value,
-                    Err(_) if cell.is_empty() || !PRINTED.contains(&name.as_str()) => f64::NAN,
-                    Err(_) => {
-                        let line = record.position().map_or(0, csv::Position::line);
-                        return Err(invalid(format!("line {line}: `{cell}` in the column `{name}` is not a number")));
-                    }
-                });
-            }
-        }
-        let columns = names.iter().zip(columns).map(|(name, values)| Column::new(name.as_str().into(), values));
-        DataFrame::new_infer_height(columns.collect()).map(Self).map_err(|error| invalid(error.to_string()))
+        let columns = fluctfem_formats::read_csv_columns(path, &PRINTED)?.into_iter();
+        let frame =
+            DataFrame::new_infer_height(columns.map(|(name, values)| Column::new(name.into(), values)).collect());
+        frame.map(Self).map_err(|error| Error::input(format!("{}: {error}", path.display())))
     }
 
     pub fn rows(&self) -> std::ops::Range<usize> {

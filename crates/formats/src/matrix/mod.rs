@@ -84,7 +84,7 @@ impl MatrixFile {
     pub fn open(path: &Path, rows: u32, columns: Option<u32>) -> Result<Self> {
         let (source, shape, entries) = if path.extension().is_some_and(|extension| extension == "parquet") {
             let table = Table::open(path)?;
-            let size = |key| table.annotation(key)?.parse::<u32>().ok();
+            let size = |key| table.annotation(key).filter(|_| table.is_ours())?.parse::<u32>().ok();
             let (shape, entries) = (size("fluctfem.rows").zip(size("fluctfem.columns")), table.claimed_rows());
             (Source::Parquet(table), shape, entries)
         } else {

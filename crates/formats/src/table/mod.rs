@@ -1,5 +1,6 @@
 //! Parquet tables, in and out.
 
+mod pandas;
 mod reader;
 mod writer;
 

@@ -11,6 +11,8 @@ use arrow::datatypes::{DataType, Float64Type, Int64Type};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
 
+use super::pandas::RangeIndex;
+use super::writer::integers;
 use crate::error::open_input;
 use crate::{Error, Result};
 
@@ -21,6 +23,7 @@ pub(crate) struct Table {
     path: PathBuf,
     file: File,
     metadata: ArrowReaderMetadata,
+    index: Option<RangeIndex>,
 }
 
 impl Table {
@@ -28,7 +31,11 @@ impl Table {
         let file = open_input(path)?;
         let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
         let metadata = decode(path, || ArrowReaderMetadata::load(&file, options))?;
-        Ok(Self { path: path.into(), file, metadata })
+        let table = Self { path: path.into(), file, metadata, index: None };
+        Ok(Self {
+            index: table.annotation("pandas").and_then(|note| RangeIndex::of(note, table.claimed_rows())),
+            ..table
+        })
     }
 
     fn position(&self, name: &str) -> Option<usize> {
@@ -39,7 +46,17 @@ impl Table {
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {
-        self.position(name).is_some()
+        self.position(name).is_some() || self.index_called(name).is_some()
+    }
+
+    /// The index that stands in for a column of this name.
+    fn index_called(&self, name: &str) -> Option<&RangeIndex> {
+        self.index.as_ref().filter(|index| index.is_called(name) && self.position(name).is_none())
+    }
+
+    /// Whether this program's Parquet library wrote it. Other tools keep our annotations while they change the rows.
+    pub(crate) fn is_ours(&self) -> bool {
+        self.metadata.metadata().file_metadata().created_by().is_some_and(|writer| writer.starts_with("parquet-rs"))
     }
 
     /// What the footer claims.
@@ -76,7 +93,10 @@ impl Table {
         }
         let mut batches = self.batches(group, names)?;
         while let Some(columns) = decode(&self.path, || batches.next().transpose())? {
-            let batch = Batch { table: self, columns, first_row };
+            let rows = (0..columns.num_rows() as u64).map(|row| first_row.saturating_add(row));
+            let index = names.iter().find_map(|name| self.index_called(name));
+            let index = index.map(|index| integers(rows.map(|row| index.at(row))));
+            let batch = Batch { table: self, columns, index, first_row };
             visit(&batch)?;
             first_row = first_row.saturating_add(batch.rows() as u64);
         }
@@ -90,7 +110,8 @@ impl Table {
                 Error::invalid(&self.path, format!("there is no column `{name}`, only {}", found.join(", ")))
             })
         };
-        let positions = names.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let positions =
+            names.iter().filter(|name| self.index_called(name).is_none()).map(find).collect::<Result<Vec<_>>>()?;
         let file = self.file.try_clone().map_err(Error::reading(&self.path))?;
         decode(&self.path, || {
             let projection = ProjectionMask::roots(self.metadata.parquet_schema(), positions);
@@ -104,6 +125,7 @@ impl Table {
 pub(crate) struct Batch<'a> {
     table: &'a Table,
     columns: RecordBatch,
+    index: Option<ArrayRef>,
     first_row: u64,
 }
 
@@ -118,7 +140,9 @@ impl Batch<'_> {
     }
 
     fn column(&self, name: &str) -> &ArrayRef {
-        let position = self.table.position(name).expect("the column was asked for");
+        let Some(position) = self.table.position(name) else {
+            return self.index.as_ref().expect("the column was asked for");
+        };
         let spelling = self.table.metadata.schema().field(position).name();
         self.columns.column_by_name(spelling).expect("the column was asked for")
     }

@@ -17,7 +17,12 @@ pub(crate) struct Spreadsheet<'a> {
 
 impl<'a> Spreadsheet<'a> {
     /// Takes the first line that has a column called `key`, in any letter case, as the header.
-    pub(crate) fn new(mut input: impl Read + 'a, key: &str) -> Result<Self, TextError> {
+    pub(crate) fn new(input: impl Read + 'a, key: &str) -> Result<Self, TextError> {
+        Self::headed_like(input, &[key, "rho", "ux", "uy"])
+    }
+
+    /// The same for any table. `example` is a right header of at least two names, the first of which is the key.
+    pub(crate) fn headed_like(mut input: impl Read + 'a, example: &[&str]) -> Result<Self, TextError> {
         let mut start = Vec::new();
         input.by_ref().take(HEADER_WINDOW).read_to_end(&mut start)?;
         if utf16_order(&start).is_some() {
@@ -34,13 +39,14 @@ impl<'a> Spreadsheet<'a> {
             let length = rest.iter().position(|byte| matches!(byte, b'\r' | b'\n')).unwrap_or(rest.len());
             offset += length + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 };
             header_line += 1;
-            if let Some((delimiter, names)) = parse_header(&rest[..length], key) {
+            if let Some((delimiter, names)) = parse_header(&rest[..length], example[0], example[1]) {
                 let mut start = Cursor::new(start);
                 start.set_position(offset as u64);
                 return Ok(Self { input: Box::new(BufReader::new(start.chain(input))), delimiter, names, header_line });
             }
         }
-        Err(TextError::at(1, format!("found no header with a `{key}` column; start the file like `node,rho,ux,uy`")))
+        let (key, example) = (example[0], example.join(","));
+        Err(TextError::at(1, format!("found no header with a `{key}` column; start the file like `{example}`")))
     }
 
     /// The columns' names in lower case.
@@ -50,12 +56,48 @@ impl<'a> Spreadsheet<'a> {
 
     /// Visits each row's numbers in the given columns. A problem that `visit` names is reported with its line.
     pub(crate) fn read(
-        mut self,
+        self,
         columns: &[usize],
         mut visit: impl FnMut(&[f64]) -> Result<(), String>,
     ) -> Result<(), TextError> {
-        let mut decimal_mark = None;
-        let mut values = Vec::new();
+        let (mut decimal_mark, mut values) = (None, Vec::new());
+        self.for_each_row(|names, cells| {
+            values.clear();
+            for &column in columns {
+                let value = parse_cell(cells.get(column).map_or("", String::as_str), &mut decimal_mark);
+                values.push(value.map_err(|problem| format!("`{}` {problem}", names[column]))?);
+            }
+            visit(&values)
+        })
+    }
+
+    /// Every column whole, with NaN for a blank. Text is a blank too, outside the `numeric` columns.
+    pub(crate) fn read_with_blanks(self, numeric: &[&str]) -> Result<Vec<Vec<f64>>, TextError> {
+        let (mut decimal_mark, mut columns) = (None, vec![Vec::new(); self.names.len()]);
+        self.for_each_row(|names, cells| {
+            for (place, (column, name)) in columns.iter_mut().zip(names).enumerate() {
+                let (cell, mut mark) = (cells.get(place).map_or("", String::as_str), decimal_mark);
+                let is_numeric = numeric.contains(&name.as_str());
+                let is_blank = ["", "nan", "na", "n/a", "#n/a"].iter().any(|blank| cell.eq_ignore_ascii_case(blank));
+                column.push(match parse_cell(cell, &mut mark) {
+                    Ok(value) => {
+                        decimal_mark = if is_numeric { mark } else { decimal_mark };
+                        value
+                    }
+                    Err(problem) if is_numeric && !is_blank => return Err(format!("`{name}` {problem}")),
+                    Err(_) => f64::NAN,
+                });
+            }
+            Ok(())
+        })?;
+        Ok(columns)
+    }
+
+    /// Visits the names and the cells of each row that is neither empty nor a comment.
+    fn for_each_row(
+        mut self,
+        mut visit: impl FnMut(&[String], &[String]) -> Result<(), String>,
+    ) -> Result<(), TextError> {
         let mut text = Vec::new();
         let mut next_line = self.header_line + 1;
         loop {
@@ -73,24 +115,18 @@ impl<'a> Spreadsheet<'a> {
                 let counts = format!("{} cells under a header of {}", cells.len(), self.names.len());
                 return Err(TextError::at(line, format!("{counts}; decimal commas need semicolons between cells")));
             }
-            values.clear();
-            for &column in columns {
-                let value = parse_cell(cells.get(column).map_or("", String::as_str), &mut decimal_mark);
-                values
-                    .push(value.map_err(|problem| TextError::at(line, format!("`{}` {problem}", self.names[column])))?);
-            }
-            visit(&values).map_err(|problem| TextError::at(line, problem))?;
+            visit(&self.names, &cells).map_err(|problem| TextError::at(line, problem))?;
         }
     }
 }
 
-fn parse_header(line: &[u8], key: &str) -> Option<(u8, Vec<String>)> {
+fn parse_header(line: &[u8], key: &str, second: &str) -> Option<(u8, Vec<String>)> {
     // numpy.savetxt puts `# ` before a header.
     let line = line.strip_prefix(b"#").unwrap_or(line);
     b",;\t| ".iter().find_map(|&delimiter| {
         let names: Vec<String> = split(line, delimiter).iter().map(|name| name.to_lowercase()).collect();
-        // A title may well hold the key as a word, but hardly `rho` too.
-        let plausible = delimiter != b' ' || names.iter().any(|name| name == "rho");
+        // A title may well hold the key as a word, but hardly the second name too.
+        let plausible = delimiter != b' ' || names.iter().any(|name| name == second);
         (plausible && names.len() > 1 && names.iter().any(|name| name == key)).then_some((delimiter, names))
     })
 }

@@ -8,7 +8,8 @@ use arrow::datatypes::DataType;
 use fluctfem_formats::{Matrix, MatrixFile, Result};
 use parquet::arrow::ArrowWriter;
 use parquet::basic::Compression;
-use parquet::file::properties::WriterProperties;
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
 use proptest::prelude::*;
 
 use crate::market::dense;
@@ -19,8 +20,19 @@ fn column<const N: usize>(values: [f64; N], kind: &DataType) -> ArrayRef {
 }
 
 fn table(columns: Vec<(&str, ArrayRef)>, compression: Compression) -> Vec<u8> {
+    written(columns, WriterProperties::builder().set_compression(compression))
+}
+
+/// As pyarrow writes it, with one annotation in the footer for each (key, value).
+fn annotated(columns: Vec<(&str, ArrayRef)>, notes: &[(&str, &str)]) -> Vec<u8> {
+    let notes = notes.iter().map(|&(key, value)| KeyValue::new(key.into(), value.to_owned())).collect();
+    let properties = WriterProperties::builder().set_created_by("parquet-cpp-arrow version 21.0.0".into());
+    written(columns, properties.set_key_value_metadata(Some(notes)))
+}
+
+fn written(columns: Vec<(&str, ArrayRef)>, properties: WriterPropertiesBuilder) -> Vec<u8> {
     let batch = RecordBatch::try_from_iter(columns).unwrap();
-    let properties = WriterProperties::builder().set_compression(compression).set_max_row_group_row_count(Some(2));
+    let properties = properties.set_max_row_group_row_count(Some(2));
     let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties.build())).unwrap();
     writer.write(&batch).unwrap();
     writer.into_inner().unwrap()
@@ -62,6 +74,52 @@ fn an_initial_state_may_come_in_any_row_order() {
         columns.push((name, column([initial::STATE[1][place], initial::STATE[0][place]], &DataType::Float64)));
     }
     assert_eq!(initial::read(table(columns, Compression::SNAPPY)).unwrap(), initial::STATE);
+}
+
+fn range_index(name: &str, start: i64, stop: i64, step: i64) -> String {
+    format!(
+        r#"{{"index_columns": [{{"kind": "range", "name": "{name}", "start": {start}, "stop": {stop}, "step": {step}}}]}}"#
+    )
+}
+
+#[test]
+fn an_index_that_pandas_keeps_in_the_footer_is_a_column() {
+    let state = |start, stop, step| {
+        let values = |place: usize| column(initial::STATE.map(|row| row[place]), &DataType::Float64);
+        let columns = vec![("rho", values(0)), ("ux", values(1)), ("uy", values(2))];
+        initial::read(annotated(columns, &[("pandas", &range_index("node", start, stop, step))]))
+    };
+    assert_eq!(state(0, 2, 1).unwrap(), initial::STATE);
+    assert_eq!(state(1, -1, -1).unwrap(), [initial::STATE[1], initial::STATE[0]]);
+    for (stop, step) in [(3, 1), (2, 0), (i64::MIN, 1)] {
+        assert_refused(state(0, stop, step), "there is no column `node`");
+    }
+    // The count runs on across row groups.
+    let columns = matrix_columns(&DataType::Int32, &DataType::Float64)[..3].to_vec();
+    let matrix = read(annotated(columns, &[("pandas", &range_index("row", 0, 3, 1))])).unwrap();
+    assert_eq!(dense(&matrix), [[2.0, 0.0, 0.0], [0.0, -3.0, 0.0], [5.0, 0.0, 0.0]]);
+}
+
+#[test]
+fn our_note_of_the_shape_does_not_bind_a_file_that_another_tool_rewrote() {
+    let notes = [("fluctfem.rows", "9"), ("fluctfem.columns", "1")];
+    let (_folder, path) = file("a.parquet", annotated(matrix_columns(&DataType::Int64, &DataType::Float64), &notes));
+    let matrix = MatrixFile::open(&path, 3, None).unwrap().read().unwrap();
+    assert_eq!((matrix.shape(), matrix.data()), ((3, 2), &[-3.0, 7.0][..]));
+}
+
+#[test]
+fn a_csv_table_may_have_blanks_text_and_decimal_commas() {
+    let read = |text: &str| {
+        let (_folder, path) = file("a.csv", text);
+        fluctfem_formats::read_csv_columns(&path, &["table", "rate"]).map(|columns| format!("{columns:?}"))
+    };
+    let expected = r#"[("table", [2.0, 3.0]), ("note", [NaN, NaN]), ("rate", [NaN, 1.5])]"#;
+    assert_eq!(read("table,note,rate\n2,\"a, b\",\n3,,1.5\n").unwrap(), expected);
+    assert_eq!(read("Results\r\nTable;Note;Rate;;\r\n2;see p. 4;NaN;;\r\n3;;1,5;;\r\n").unwrap(), expected);
+    assert_refused(read("table,rate\n2,fast\n"), "line 2: `rate` is `fast`");
+    assert_refused(read("table,rates\n"), "no column `rate`");
+    assert_refused(read("table,rate,rate\n"), "two columns");
 }
 
 #[test]
