@@ -5,12 +5,13 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fluctfem_cli::parse;
 use fluctfem_fem::{Mass, Options, Quadrature};
 use fluctfem_formats::MatrixFormat;
-use fluctfem_mesh::AXES;
+use fluctfem_mesh::{AXES, Choices};
 
 const EXAMPLES: &str = "\
 Examples:
   assemble box.msh -o box.ops
   assemble channel.msh -o channel.ops --scale 1e-9 --periodic x
+  assemble device.msh -o device.ops --region fluid --baffle plate
   assemble large.msh -o large.ops --matrix-format parquet";
 
 /// Turns a Gmsh mesh into the finite element operators that `simulate` runs on.
@@ -40,6 +41,14 @@ pub struct Arguments {
     #[arg(long, value_name = "AXES", value_delimiter = ',', value_parser = AXES)]
     pub periodic: Vec<String>,
 
+    /// Keeps only the cells of this physical group; repeatable [default: all cells are fluid]
+    #[arg(long = "region", value_name = "NAME")]
+    pub regions: Vec<String>,
+
+    /// Cuts the mesh along this group's facets inside the fluid, so that they can be a thin wall; repeatable
+    #[arg(long = "baffle", value_name = "NAME")]
+    pub baffles: Vec<String>,
+
     /// How the matrices are stored; `parquet` is much smaller and faster for large meshes
     #[arg(long, value_name = "FORMAT", default_value = "mtx",
           value_parser = PossibleValuesParser::new(["mtx", "parquet"]).try_map(|name| name.parse::<MatrixFormat>()))]
@@ -54,7 +63,8 @@ impl Arguments {
         }
     }
 
-    pub fn periodic_axes(&self) -> impl Iterator<Item = usize> {
-        (0..3).filter(|&axis| self.periodic.iter().any(|name| name == AXES[axis]))
+    pub fn choices(&self) -> Choices {
+        let periodic = (0..3).filter(|&axis| self.periodic.iter().any(|name| name == AXES[axis])).collect();
+        Choices { regions: self.regions.clone(), baffles: self.baffles.clone(), periodic }
     }
 }

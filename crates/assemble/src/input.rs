@@ -4,7 +4,7 @@ use std::io::Read;
 
 use fluctfem_cli::{Error, Progress, note, require_memory, warn};
 use fluctfem_formats as formats;
-use fluctfem_mesh::{Mesh, read_msh};
+use fluctfem_mesh::{Mesh, read_msh_with};
 
 use crate::arguments::Arguments;
 
@@ -26,13 +26,12 @@ pub fn load(arguments: &Arguments) -> Result<Mesh, Error> {
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes).map_err(unreadable)?;
     progress.set(1);
-    let import = read_msh(&bytes).map_err(invalid)?;
+    let import = read_msh_with(&bytes, &arguments.choices()).map_err(invalid)?;
     drop((progress, bytes));
 
     import.notes.iter().for_each(|text| note(format_args!("note: {text}")));
     import.warnings.iter().for_each(warn);
     let mut mesh = import.mesh;
-    arguments.periodic_axes().try_for_each(|axis| mesh.pair_faces(axis)).map_err(invalid)?;
     mesh.scale(arguments.scale).map_err(invalid)?;
     Ok(mesh)
 }

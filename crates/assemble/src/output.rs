@@ -115,6 +115,8 @@ pub fn describe(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler, bound
             ("program".into(), concat!("assemble ", env!("CARGO_PKG_VERSION")).into()),
             ("mesh".into(), arguments.mesh.to_string_lossy().into()),
             ("scale".into(), arguments.scale.into()),
+            ("regions".into(), arguments.regions.clone().into()),
+            ("baffles".into(), arguments.baffles.clone().into()),
         ]),
     }
 }

@@ -23,13 +23,24 @@ pub fn warn(mesh: &Mesh, assembler: &Assembler) {
     let inexact = assembler.inexact_cells();
     if inexact > 0 {
         let harm = match mesh.dimension {
-            3 => "distorted hexahedra, so volume and momentum will be slightly off",
-            _ => "strongly distorted quadrilaterals, so flows will converge slowly",
+            3 => format!("distorted hexahedra, so {}momentum is not conserved exactly", volume_error(assembler)),
+            _ => "strongly distorted quadrilaterals, so flows will converge slowly".into(),
         };
         fluctfem_cli::warn(format_args!(
             "nodal quadrature is inexact on the mesh's {inexact} {harm}; --quadrature gauss is more accurate"
         ));
     }
+}
+
+/// Nothing if the errors cancel, or if a consistent mass has made the volumes exact.
+fn volume_error(assembler: &Assembler) -> String {
+    let (found, exact) = (assembler.volumes().iter().sum::<f64>(), assembler.exact_volume());
+    let percent = 100.0 * (found / exact - 1.0);
+    if percent.abs() < 1e-7 {
+        return String::new();
+    }
+    let digits = (1.0 - percent.abs().log10().floor()).max(0.0) as usize;
+    format!("the volume is {} instead of {} ({percent:+.digits$}%), and ", show_number(found), show_number(exact))
 }
 
 pub fn summary(mesh: &Mesh, assembler: &Assembler, boundaries: &[Boundary]) -> String {

@@ -1,7 +1,7 @@
 //! Builds each matrix node by node, straight into compressed rows.
 
 use fluctfem_mesh::vector::{Vector, add, dot, largest, norm, sub};
-use fluctfem_mesh::{MOST_CORNERS, Mesh, Nodes};
+use fluctfem_mesh::{Element, MOST_CORNERS, Mesh, Nodes};
 
 use crate::forms::{self, Coupling, Tensor};
 use crate::laplace::Laplace;
@@ -91,12 +91,20 @@ impl<'a> Assembler<'a> {
         let limit = if dimension == 3 { 1e-8 } else { 0.25 };
         let is_distorted = |&cell: &usize| {
             let (element, points) = self.space.cell(cell);
+            if !matches!(element, Element::Quad | Element::Hex) {
+                return false;
+            }
             let corners = self.space.corners(points);
             let mut jacobians = self.rule.points(element).iter().map(|point| point.jacobian(dimension, &corners));
             let first = jacobians.next().expect("a rule has a point");
             jacobians.any(|other| (0..3).any(|axis| largest(sub(other[axis], first[axis])) > limit * norm(first[axis])))
         };
         (0..self.space.cell_count()).filter(is_distorted).count()
+    }
+
+    /// The mesh's volume, which that of the nodes may miss if there are [`inexact_cells`](Self::inexact_cells).
+    pub fn exact_volume(&self) -> f64 {
+        volumes(&self.space, Quadrature::Gauss).iter().sum()
     }
 
     /// A point where two cells lie on the same side of a facet, as they do where a mesh is tangled.
@@ -223,8 +231,8 @@ impl<'a> Assembler<'a> {
                     |a: Basis, b: Basis| Basis { value: a.value + b.value, gradient: add(a.gradient, b.gradient) };
                 let Some(test) = own.map(|&corner| point.basis[corner]).reduce(sum) else { continue };
                 // Ranking by the nearest corner's point makes the factor the same however a cell's corners are ordered.
-                let by_corner = || points.iter().filter(|&&other| other < points[index]).count();
-                let rank = if rule.len() == points.len() { by_corner() } else { index } as u32;
+                let by_corner = || points[..rule.len()].iter().filter(|&&other| other < points[index]).count();
+                let rank = if rule.len() <= points.len() { by_corner() } else { index } as u32;
                 let mapped = point.map(self.space.mesh.dimension, &corners);
                 visit(Sample { rank, cell, nodes: &nodes, point, test: mapped.basis(test, self.round_off), mapped });
             }

@@ -33,11 +33,12 @@ pub(crate) fn of_group(space: &Space, group: &Group) -> Boundary {
                 }
             }
         }
-        let Some((own, normals)) = sides.iter().find(|side| sorted(side.0.iter().copied()) == points) else { continue };
-        // On a period of one or two cells, facets that face the same way may share their nodes too.
-        let opposes = |other: Vector| dot(total(normals), other) < -0.99 * norm(total(normals)) * norm(other);
-        if !sides.iter().any(|side| opposes(total(&side.1))) {
-            corners.extend(own.iter().map(|&point| space.node(point) as u32).zip(normals.iter().copied()));
+        for (own, normals) in sides.iter().filter(|side| sorted(side.0.iter().copied()) == points) {
+            // On a period of one or two cells, facets that face the same way may share their nodes too.
+            let opposes = |other: Vector| dot(total(normals), other) < -0.99 * norm(total(normals)) * norm(other);
+            if group.is_cut || !sides.iter().any(|side| opposes(total(&side.1))) {
+                corners.extend(own.iter().map(|&point| space.node(point) as u32).zip(normals.iter().copied()));
+            }
         }
     }
     Boundary { name: group.name.clone(), corners }

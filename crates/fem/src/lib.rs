@@ -27,7 +27,7 @@ pub use lattice::{Lattice, StencilEntry, lattice};
 /// Compressed rows.
 pub type Matrix = sprs::CsMatI<f64, u32, usize>;
 
-/// Where quadrilaterals and hexahedra are sampled. Simplices are integrated exactly either way.
+/// Where quadrilaterals and hexahedra are sampled. The other elements are integrated exactly either way.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Quadrature {
     /// At the corners.

@@ -1,4 +1,4 @@
-//! The P1 and Q1 bases, sampled at the points of a quadrature rule.
+//! The first-order bases, sampled at the points of a quadrature rule.
 
 use fluctfem_mesh::vector::{IDENTITY, Vector, add, cross, dot, largest, scaled};
 use fluctfem_mesh::{Element, MOST_CORNERS};
@@ -20,19 +20,36 @@ pub(crate) struct Point {
     pub active: Vec<usize>,
 }
 
-/// The points for each element. A rule with as many points as corners has them in the corners' order.
+/// The points for each element. Those of [`Rule::new`] lie near the first corners, in their order.
 pub(crate) struct Rule([Vec<Point>; Element::ALL.len()]);
 
 impl Rule {
     /// The rule for V, G and K. On a simplex their integrands are linear at most, so its centre does for its corners.
+    /// Prisms and pyramids are always exact for V and G: they stand where cells are distorted, and a pyramid has no
+    /// gradient at its apex.
     pub fn new(quadrature: Quadrature) -> Self {
+        let gauss = |side: u8| 0.5 + (f64::from(side) - 0.5) / 3f64.sqrt();
         let inset = if quadrature == Quadrature::Gauss { 0.5 - (1.0f64 / 12.0).sqrt() } else { 0.0 };
         Self(Element::ALL.map(|element| {
-            if element.is_simplex() {
-                return equal_weights(element, vec![[1.0 / element.corners().len() as f64; 3]]);
+            let corners = element.corners().iter();
+            match element {
+                _ if element.is_simplex() => on_simplex(element, vec![[1.0 / corners.len() as f64; 3]]),
+                Element::Prism => {
+                    let inner = |side: u8| 1.0 / 6.0 + f64::from(side) / 2.0;
+                    corners.map(|&[x, y, z]| Point::new(element, [inner(x), inner(y), gauss(z)], 1.0 / 12.0)).collect()
+                }
+                // Gradients are constant along rays from the apex, so one height will do: that of the centre of mass.
+                // The Jacobian there is (3/4)² of the base's, and its mean is 1/3.
+                Element::Pyramid => corners
+                    .take(4)
+                    .map(|&[x, y, _]| Point::new(element, [gauss(x), gauss(y), 0.25], 4.0 / 27.0))
+                    .collect(),
+                _ => {
+                    let near = |corner: &[u8; 3]| corner.map(|side| if side == 0 { inset } else { 1.0 - inset });
+                    let weight = 1.0 / corners.len() as f64;
+                    corners.map(|corner| Point::new(element, near(corner), weight)).collect()
+                }
             }
-            let near = |corner: &[u8; 3]| corner.map(|side| if side == 0 { inset } else { 1.0 - inset });
-            equal_weights(element, element.corners().iter().map(near).collect())
         }))
     }
 
@@ -44,12 +61,16 @@ impl Rule {
                 let pull = 1.0 / (dimension as f64 + 2.0).sqrt();
                 let near =
                     |corner: &[u8; 3]| corner.map(|x| pull * f64::from(x) + (1.0 - pull) / (dimension + 1) as f64);
-                return equal_weights(element, element.corners().iter().map(near).collect());
+                return on_simplex(element, element.corners().iter().map(near).collect());
             }
             let gauss = [(0.5 - 0.15f64.sqrt(), 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + 0.15f64.sqrt(), 5.0 / 18.0)];
             let point = |index: usize| {
                 let factors = [1, 3, 9].map(|stride| gauss[index / stride % 3]);
-                Point::new(element, factors.map(|f| f.0), factors[..dimension].iter().map(|f| f.1).product())
+                let ([x, y, z], weight) =
+                    (factors.map(|f| f.0), factors[..dimension].iter().map(|f| f.1).product::<f64>());
+                // A triangle is a square that narrows to a point.
+                let width = if element == Element::Prism { 1.0 - y } else { 1.0 };
+                Point::new(element, [x * width, y, z], weight * width)
             };
             (0..3usize.pow(dimension as u32)).map(point).collect()
         }))
@@ -60,21 +81,24 @@ impl Rule {
     }
 }
 
-fn equal_weights(element: Element, places: Vec<Vector>) -> Vec<Point> {
-    let cells_in_cube = if element.is_simplex() { (1..=element.dimension()).product() } else { 1 };
-    let weight = 1.0 / (cells_in_cube * places.len()) as f64;
+fn on_simplex(element: Element, places: Vec<Vector>) -> Vec<Point> {
+    let weight = 1.0 / ((1..=element.dimension()).product::<usize>() * places.len()) as f64;
     places.into_iter().map(|place| Point::new(element, place, weight)).collect()
 }
 
-/// The function that is 1 at `corner` of the reference cell, at `place`.
+/// The function that is 1 at `corner` of the reference cell, at `place`: a simplex's along the first axes, times a
+/// line's along each other one. A pyramid is a cube whose top is drawn together into the apex.
 fn basis(element: Element, corner: [u8; 3], place: Vector) -> Basis {
-    let axes = 0..element.dimension();
-    if element.is_simplex() {
-        let at_origin = corner == [0; 3];
-        let gradient = [0, 1, 2].map(|k| if at_origin && axes.contains(&k) { -1.0 } else { f64::from(corner[k]) });
-        return Basis { value: f64::from(at_origin) + dot(gradient, place), gradient };
-    }
-    axes.fold(Basis { value: 1.0, gradient: [0.0; 3] }, |product, axis| {
+    let (simplex, lines) = match element {
+        _ if element.is_simplex() => (element.dimension(), 0..0),
+        Element::Prism => (2, 2..3),
+        Element::Pyramid if corner[2] == 1 => (0, 2..3),
+        _ => (0, 0..element.dimension()),
+    };
+    let at_origin = corner[..simplex].iter().all(|&side| side == 0);
+    let slope = |k: usize| if at_origin { -1.0 } else { f64::from(corner[k]) };
+    let gradient = [0, 1, 2].map(|k| if k < simplex { slope(k) } else { 0.0 });
+    lines.fold(Basis { value: f64::from(at_origin) + dot(gradient, place), gradient }, |product, axis| {
         let (value, slope) = if corner[axis] == 1 { (place[axis], 1.0) } else { (1.0 - place[axis], -1.0) };
         let gradient = add(scaled(product.gradient, value), scaled(IDENTITY[axis], slope * product.value));
         Basis { value: product.value * value, gradient }

@@ -23,11 +23,11 @@ pub struct Arguments {
           value_parser = parse::positive)]
     size: Vec<f64>,
 
-    /// The intervals along each axis, or one number for all; a square holds two triangles and a cube six tetrahedra
+    /// The intervals along each axis, or one number for all; a square holds two triangles, and a cube six tetrahedra or two prisms
     #[arg(long, required = true, value_name = "NX,NY,NZ", value_delimiter = ',', allow_hyphen_values = true)]
     cells: Vec<usize>,
 
-    /// The shape of the cells, which sets the dimension
+    /// The shape of the cells, which sets the dimension; pyramids come with tetrahedra between them
     #[arg(long, value_parser = PossibleValuesParser::new(Element::ALL.map(Element::name)).try_map(|name| name.parse::<Element>()))]
     element: Element,
 

@@ -42,16 +42,21 @@ impl BoxMesh {
 
     pub fn build(&self) -> Result<Mesh> {
         self.check()?;
-        let shapes = self.element.cells_of_cube();
-        let mut points = Vec::with_capacity(self.cubes().iter().product::<usize>() * shapes.concat().len());
-        let corners = shapes.concat();
-        for cube in sites(self.cubes()) {
-            points.extend(corners.iter().map(|&corner| self.corner(cube, corner)));
-        }
+        let block = |element: Element| {
+            let shapes = self.element.cells_of_cube().iter().filter(|cell| self.element_of(cell) == element);
+            let corners: Vec<u8> = shapes.copied().flatten().copied().collect();
+            (!corners.is_empty()).then(|| {
+                let mut points = Vec::with_capacity(self.cubes().iter().product::<usize>() * corners.len());
+                for cube in sites(self.cubes()) {
+                    points.extend(corners.iter().map(|&corner| self.corner(cube, corner)));
+                }
+                Block { element, points }
+            })
+        };
         Ok(Mesh {
             dimension: self.element.dimension(),
             points: sites(self.points()).map(|site| self.position(site)).collect(),
-            blocks: vec![Block { element: self.element, points }],
+            blocks: Element::ALL.into_iter().filter_map(block).collect(),
             groups: self.axes().flat_map(|axis| [0, 1].map(|side| self.face(axis, side))).collect(),
             links: self.axes().filter(|&axis| self.periodic[axis]).map(|axis| self.link(axis)).collect(),
         })
@@ -73,6 +78,10 @@ impl BoxMesh {
             return Ok(());
         };
         Err(Error::new(problem))
+    }
+
+    fn element_of(&self, cell: &[u8]) -> Element {
+        Element::with(self.element.dimension(), cell.len()).expect("a cube is filled with elements")
     }
 
     fn axes(&self) -> std::ops::Range<usize> {
@@ -100,10 +109,12 @@ impl BoxMesh {
         let cubes = self.cubes();
         let original =
             self.point(from_fn(|axis| if self.periodic[axis] { site[axis] % cubes[axis] } else { site[axis] }));
+        // One corner of a pyramid folds from an eighth on.
+        let distortion = self.distortion * if self.element == Element::Pyramid { 0.8 } else { 1.0 };
         let mut position = [0.0; 3];
         for axis in self.axes() {
             let on_wall = !self.periodic[axis] && site[axis].is_multiple_of(cubes[axis]);
-            let shift = if on_wall { 0.0 } else { self.distortion * scatter(3 * u64::from(original) + axis as u64) };
+            let shift = if on_wall { 0.0 } else { distortion * scatter(3 * u64::from(original) + axis as u64) };
             let (whole, part) = (site[axis] / cubes[axis], site[axis] % cubes[axis]);
             // In this order a far face lies at exactly the size.
             position[axis] =
@@ -114,7 +125,10 @@ impl BoxMesh {
 
     fn face(&self, axis: usize, side: u8) -> Group {
         let facets_of = |cell: &'static [u8]| {
-            self.element.facets().iter().map(move |facet| facet.iter().map(|&corner| cell[corner]).collect::<Vec<u8>>())
+            self.element_of(cell)
+                .facets()
+                .iter()
+                .map(move |facet| facet.iter().map(|&corner| cell[corner]).collect::<Vec<u8>>())
         };
         let all = self.element.cells_of_cube().iter().flat_map(|cell| facets_of(cell));
         let on_face: Vec<_> = all.filter(|facet| facet.iter().all(|corner| corner >> axis & 1 == side)).collect();
@@ -122,7 +136,7 @@ impl BoxMesh {
         for cube in layer(self.cubes(), axis, usize::from(side) * (self.cells[axis] - 1)) {
             facets.extend(on_face.iter().map(|facet| facet.iter().map(|&corner| self.corner(cube, corner)).collect()));
         }
-        Group { name: format!("{}{}", AXES[axis], ["min", "max"][usize::from(side)]), facets }
+        Group::new(format!("{}{}", AXES[axis], ["min", "max"][usize::from(side)]), facets)
     }
 
     fn link(&self, axis: usize) -> Link {

@@ -2,11 +2,14 @@
 //!
 //! A *point* is a corner of a cell, as a mesh file lists it. A *node* is a point together with its periodic images.
 
+mod baffles;
 mod boxes;
 mod element;
+mod facet;
 mod mesh;
 mod msh;
 mod orientation;
+mod outline;
 mod pairing;
 mod periodic;
 mod sets;
@@ -15,7 +18,7 @@ pub mod vector;
 pub use boxes::BoxMesh;
 pub use element::{Element, MOST_CORNERS};
 pub use mesh::{Block, Group, Link, Mesh};
-pub use msh::{Import, read_msh, write_msh};
+pub use msh::{Choices, Import, read_msh, read_msh_with, write_msh};
 pub use periodic::Nodes;
 
 /// The names of the coordinates.

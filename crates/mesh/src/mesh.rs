@@ -1,7 +1,7 @@
 use std::ops::RangeInclusive;
 
 use crate::sets::Sets;
-use crate::vector::{Vector, largest, scaled, show_number, sub};
+use crate::vector::{Vector, largest, norm, scaled, show_number, sub};
 use crate::{Element, Error, Result};
 
 /// Lengths whose sixth powers, and those of a cell's, stay well within floating point.
@@ -31,6 +31,8 @@ pub struct Group {
     pub name: String,
     /// The points of each facet.
     pub facets: Vec<Vec<u32>>,
+    /// Whether it is a baffle. Every facet is then a wall, even one whose two sides still share all their points.
+    pub is_cut: bool,
 }
 
 /// Points that are periodic images of others.
@@ -40,6 +42,12 @@ pub struct Link {
     pub translation: Vector,
     /// (image, original).
     pub pairs: Vec<(u32, u32)>,
+}
+
+impl Group {
+    pub fn new(name: String, facets: Vec<Vec<u32>>) -> Self {
+        Self { name, facets, is_cut: false }
+    }
 }
 
 impl Block {
@@ -70,6 +78,15 @@ impl Mesh {
     /// The largest coordinate, which sets the rounding error of them all.
     pub fn reach(&self) -> f64 {
         self.points.iter().copied().map(largest).fold(0.0, f64::max)
+    }
+
+    pub fn longest_edge(&self) -> f64 {
+        let length = |a: u32, b: u32| norm(sub(self.points[a as usize], self.points[b as usize]));
+        let longest = |(element, cell): (Element, &[u32])| {
+            let around = element.facets().iter().flat_map(|facet| facet.iter().zip(facet.iter().cycle().skip(1)));
+            around.map(|(&a, &b)| length(cell[a], cell[b])).fold(length(cell[0], cell[1]), f64::max)
+        };
+        self.cells().map(longest).fold(0.0, f64::max)
     }
 
     /// Multiplies the coordinates by a positive factor.

@@ -18,7 +18,7 @@ pub(crate) enum Defect {
 
 pub(crate) struct Orienter {
     dimension: usize,
-    /// For each corner whose Jacobian may differ, the edge along each reference axis as (from, to).
+    /// For each corner whose Jacobian may differ, its edges as (from, to), right-handed on the reference cell.
     edges: Vec<Vec<(usize, usize)>>,
     /// The order of the corners in the mirror image.
     mirror: Vec<usize>,
@@ -30,11 +30,27 @@ impl Orienter {
     pub fn new(element: Element, reach: f64) -> Self {
         let (corners, dimension) = (element.corners(), element.dimension());
         let find = |wanted: [u8; 3]| corners.iter().position(|&corner| corner == wanted).expect("it is a corner");
-        let with = |corner: [u8; 3], axis, value| find([0, 1, 2].map(|k| if k == axis { value } else { corner[k] }));
-        let edges_at = |&corner| (0..dimension).map(|axis| (with(corner, axis, 0), with(corner, axis, 1))).collect();
+        let edges_at = |corner: usize| {
+            let is_next = |other: usize| {
+                let has_edge = |facet: &&[usize]| {
+                    let ends = |k: usize| [facet[k], facet[(k + 1) % facet.len()]];
+                    (0..facet.len()).any(|k| ends(k) == [corner, other] || ends(k) == [other, corner])
+                };
+                other != corner && (element.is_simplex() || element.facets().iter().any(has_edge))
+            };
+            let mut edges: Vec<_> = (0..corners.len()).filter(|&other| is_next(other)).map(|to| (corner, to)).collect();
+            // The apex of a pyramid has four edges, and no Jacobian of its own.
+            (edges.len() == dimension).then(|| {
+                let [a, b, c] = jacobian(&edges, |corner| corners[corner].map(f64::from));
+                if dot(a, cross(b, c)) < 0.0 {
+                    edges[0] = (edges[0].1, edges[0].0);
+                }
+                edges
+            })
+        };
         let mirrored = |&[x, y, z]: &[u8; 3]| find(if dimension == 1 { [1 - x, y, z] } else { [y, x, z] });
-        let distinct = if element.is_simplex() { &corners[..1] } else { corners };
-        let (edges, mirror) = (distinct.iter().map(edges_at).collect(), corners.iter().map(mirrored).collect());
+        let distinct = 0..if element.is_simplex() { 1 } else { corners.len() };
+        let (edges, mirror) = (distinct.filter_map(edges_at).collect(), corners.iter().map(mirrored).collect());
         Self { dimension, edges, mirror, resolution: 16.0 * f64::EPSILON * reach }
     }
 
@@ -42,10 +58,7 @@ impl Orienter {
     pub fn orient(&self, cell: &mut [u32], points: &[Vector]) -> Result<(), Defect> {
         let (mut positive, mut negative) = (0, 0);
         for edges in &self.edges {
-            let mut jacobian = IDENTITY;
-            for (axis, &(from, to)) in edges.iter().enumerate() {
-                jacobian[axis] = sub(points[cell[to] as usize], points[cell[from] as usize]);
-            }
+            let jacobian = jacobian(edges, |corner| points[cell[corner] as usize]);
             let lengths = jacobian.map(norm);
             let shortest = lengths[..self.dimension].iter().copied().fold(f64::INFINITY, f64::min);
             let sine = dot(jacobian[0], cross(jacobian[1], jacobian[2])) / lengths.iter().product::<f64>();
@@ -66,4 +79,9 @@ impl Orienter {
         }
         Ok(())
     }
+}
+
+/// The edges as vectors, and beyond them the axes.
+fn jacobian(edges: &[(usize, usize)], position: impl Fn(usize) -> Vector) -> [Vector; 3] {
+    std::array::from_fn(|axis| edges.get(axis).map_or(IDENTITY[axis], |&(from, to)| sub(position(to), position(from))))
 }

@@ -37,6 +37,11 @@ pub fn norm(a: Vector) -> f64 {
     dot(a, a).sqrt()
 }
 
+#[inline]
+pub fn unit(a: Vector) -> Vector {
+    scaled(a, 1.0 / norm(a))
+}
+
 /// The size of the largest component.
 #[inline]
 pub fn largest(a: Vector) -> f64 {

@@ -20,7 +20,7 @@ fn mesh_gen_refuses_bad_options() {
         ("--size 1 --cells 2000 --element tet", "8.0e9 cells are too many"),
         ("--size 1 --cells 18446744073709551615 --element hex", "too many"),
         ("--size 1 --cells 450 --element tet", "GB of memory"),
-        ("--size 1 --cells 3 --element prism", "line, tri, quad, tet, hex"),
+        ("--size 1 --cells 3 --element wedge", "line, tri, quad, tet, hex, prism, pyramid"),
         ("--size 1 --cells 3 --element tri --periodic z", "2-dimensional"),
         ("--size 1 --cells 3 --element tri --periodic w", "x, y, z"),
         ("--size 1 --cells 3 --element tri --distort 0.5", "from 0 to 0.15"),

@@ -49,9 +49,14 @@ fn names(sandbox: &Sandbox, folder: &str) -> Vec<String> {
 #[test]
 fn every_element_reads_back_unwrapped_with_the_right_values() {
     let Some(python) = python("VTK reads every element", "vtkmodules") else { return };
-    for (element, d, vtk_type, per_cube) in
-        [("line", 1, 3, 1), ("tri", 2, 5, 2), ("quad", 2, 9, 1), ("tet", 3, 10, 6), ("hex", 3, 12, 1)]
-    {
+    for (element, d, vtk_type, per_cube) in [
+        ("line", 1, 3, 1),
+        ("tri", 2, 5, 2),
+        ("quad", 2, 9, 1),
+        ("tet", 3, 10, 6),
+        ("hex", 3, 12, 1),
+        ("prism", 3, 13, 2),
+    ] {
         let sandbox = Sandbox::new();
         let [size, cells, axes] =
             [["600", "80", "100"], ["3", "4", "5"], ["x", "y", "z"]].map(|all| all[..d].join(","));
@@ -110,13 +115,30 @@ fn every_element_reads_back_unwrapped_with_the_right_values() {
 }
 
 #[test]
+fn pyramids_among_tetrahedra_read_back_the_right_way_out() {
+    let Some(python) = python("VTK reads mixed cells", "vtkmodules") else { return };
+    let sandbox = Sandbox::new();
+    sandbox.box_operators("box", "--size 60 --cells 2 --element pyramid --periodic x");
+    sandbox.run(&format!("simulate box.ops -o run {RUN}"));
+    sandbox.run("analyze vtk run -o views");
+    let grid = &read(&sandbox, &python, &["views/run.pvd"])[0];
+    assert_eq!(grid.types, [[10; 16], [14; 16]].concat());
+    let expected = |kind: u8| if kind == 14 { 9000.0 } else { 4500.0 };
+    grid.types.iter().zip(&grid.sizes).for_each(|(&kind, &size)| assert_close(size, expected(kind), 1e-6));
+}
+
+#[test]
 fn arrays_longer_than_a_compression_block_read_back() {
     let Some(python) = python("VTK reads long arrays", "vtkmodules") else { return };
     let sandbox = Sandbox::new();
-    sandbox.run("mesh-gen box --size 127,127 --cells 127,127 --element tri -o box.vtu");
+    // The fields fill a block exactly. The distorted points are noise, whose later blocks are stored as they are.
+    sandbox.run("mesh-gen box --size 1 --cells 31 --element hex --distort 0.1 -o box.vtu");
     let grid = &read(&sandbox, &python, &["box.vtu"])[0];
-    assert_eq!((grid.points.len(), grid.sizes.len()), (128 * 128, 2 * 127 * 127));
-    grid.sizes.iter().for_each(|&size| assert_close(size, 0.5, 1e-9));
+    assert_eq!((grid.points.len(), grid.sizes.len()), (32 * 32 * 32, 31 * 31 * 31));
+    grid.sizes.iter().for_each(|&size| assert_close(size * 31f64.powi(3), 1.0, 0.6));
+    for (point, mark) in grid.points.iter().zip(&grid.fields["zmax"]) {
+        assert_eq!(mark[0], f64::from(point[2] == 1.0));
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use std::f64::consts::TAU;
 
 use fluctfem_fem::{Assembler, Operators, Options};
-use fluctfem_mesh::{BoxMesh, Element};
+use fluctfem_mesh::{Block, BoxMesh, Element, Mesh};
 
 use crate::{GAUSS, inner, times};
 
@@ -50,11 +50,34 @@ fn only_strongly_distorted_quadrilaterals_count_as_inexact() {
     assert_eq!((count(0.05, Options::default()), count(0.15, GAUSS)), (0, 0));
 }
 
+/// Too few quadrature points would leave a motion other than a rigid one free of friction, and so of noise.
+#[test]
+fn a_single_solid_cell_resists_all_but_rigid_motions() {
+    for element in Element::ALL.into_iter().filter(|element| element.dimension() == 3) {
+        let points: Vec<[f64; 3]> = element.corners().iter().map(|corner| corner.map(f64::from)).collect();
+        let blocks = vec![Block { element, points: (0..points.len() as u32).collect() }];
+        let o = Operators::assemble(
+            &Mesh { dimension: 3, points, blocks, groups: Vec::new(), links: Vec::new() },
+            Options::default(),
+        );
+        let mut k = (&o.shear + &o.bulk).to_dense();
+        let (size, mut rank) = (k.nrows(), 0);
+        while let Some(pivot) =
+            (0..size).max_by(|&a, &b| k[[a, a]].total_cmp(&k[[b, b]])).filter(|&p| k[[p, p]] > 1e-10)
+        {
+            let row = k.row(pivot).to_owned();
+            k.indexed_iter_mut().for_each(|((a, b), value)| *value -= row[a] * row[b] / row[pivot]);
+            rank += 1;
+        }
+        assert_eq!(size - rank, 6, "{element}");
+    }
+}
+
 #[test]
 fn a_tangled_mesh_is_noticed() {
     for element in Element::ALL {
         let mut mesh = BoxMesh::cube(element, 1.0, 3).build().unwrap();
-        mesh.blocks[0].points.extend_from_within(..element.corners().len());
+        mesh.blocks.last_mut().unwrap().points.extend_from_within(..element.corners().len());
         assert!(Assembler::new(&mesh, Options::default()).unwrap().overlap().is_some(), "{element}");
     }
 }

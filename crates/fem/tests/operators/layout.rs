@@ -36,14 +36,25 @@ fn round_off_is_not_stored_in_any_units() {
 
 #[test]
 fn the_factor_does_not_depend_on_the_order_of_cells_or_corners() {
-    let turns: [&[usize]; 5] = [&[0, 1], &[1, 2, 0], &[1, 2, 3, 0], &[1, 2, 0, 3], &[1, 2, 3, 0, 5, 6, 7, 4]];
-    for (element, turn) in Element::ALL.into_iter().zip(turns) {
+    let turns: [&[usize]; Element::ALL.len()] = [
+        &[0, 1],
+        &[1, 2, 0],
+        &[1, 2, 3, 0],
+        &[1, 2, 0, 3],
+        &[1, 2, 3, 0, 5, 6, 7, 4],
+        &[4, 3, 5, 1, 0, 2],
+        &[1, 2, 3, 0, 4],
+    ];
+    for element in Element::ALL {
         let mesh = BoxMesh { distortion: 0.1, ..periodic(element, 1.0, 4) }.build().unwrap();
-        let mut cells: Vec<Vec<u32>> =
-            mesh.cells().map(|(_, cell)| turn.iter().map(|&corner| cell[corner]).collect()).collect();
-        cells.shuffle(&mut ChaCha8Rng::seed_from_u64(3));
         let mut shuffled = mesh.clone();
-        shuffled.blocks[0].points = cells.concat();
+        for block in &mut shuffled.blocks {
+            let turn = turns[block.element as usize];
+            let mut cells: Vec<Vec<u32>> =
+                block.cells().map(|cell| turn.iter().map(|&corner| cell[corner]).collect()).collect();
+            cells.shuffle(&mut ChaCha8Rng::seed_from_u64(3));
+            block.points = cells.concat();
+        }
         let [found, expected] = [shuffled, mesh].map(|mesh| Operators::assemble(&mesh, Options::default()));
         for (found, expected) in matrices(&found).into_iter().zip(matrices(&expected)) {
             assert_same(found, expected, largest(expected.data()));

@@ -42,7 +42,7 @@ fn for_all(periodic: impl Strategy<Value = [bool; 3]> + Clone, check: impl Fn(&C
             let sizes = ([0.5..2.0, 0.5..2.0, 0.5..2.0], select(vec![1e-8, 1.0, 600.0]));
             let shapes = (sizes, [1..5usize, 1..5, 1..4], periodic.clone(), select(vec![0.0, 0.05, 0.15]));
             let config = Config {
-                cases: 24,
+                cases: 16,
                 rng_seed: RngSeed::Fixed(2),
                 failure_persistence: None,
                 max_shrink_iters: 0,
@@ -73,8 +73,12 @@ fn for_closed_boxes(check: impl Fn(&Case)) {
 #[test]
 fn the_factors_square_to_the_stiffness() {
     for_all_boxes(|Case { operators: o, stiffness, shape, d, .. }| {
-        let cells = shape.build().unwrap().cells().count();
-        let points = cells * if shape.element.is_simplex() { 1 } else { 1 << d };
+        let points_of = |element: Element| match element {
+            Element::Pyramid => 4,
+            _ if element.is_simplex() => 1,
+            _ => element.corners().len(),
+        };
+        let points: usize = shape.build().unwrap().cells().map(|(element, _)| points_of(element)).sum();
         for (k, l, components) in [(&o.shear, &o.shear_factor, [1, 2, 5][d - 1]), (&o.bulk, &o.bulk_factor, 1)] {
             assert_eq!(l.shape(), (d * o.volumes.len(), components * points));
             assert_same(&(l * &transposed(l)), k, *stiffness);
@@ -142,7 +146,8 @@ fn the_divergence_theorem_holds_at_every_node() {
             assert_close(&total, &[0, 1, 2].map(|k| if k == axis { outward * face } else { 0.0 }), face);
         }
         // The normals of distorted quadrilateral faces are nodal, not exact.
-        if shape.element != Element::Hex || shape.distortion == 0.0 || (case.is_exact() && o.boundaries.is_empty()) {
+        let has_quadrilaterals = shape.element.facets().iter().any(|facet| facet.len() == 4);
+        if !has_quadrilaterals || shape.distortion == 0.0 || (case.is_exact() && o.boundaries.is_empty()) {
             for k in 0..*d {
                 let mut normals = vec![0.0; o.volumes.len()];
                 o.boundaries

@@ -6,11 +6,11 @@ use std::str::FromStr;
 /// The most corners that a cell has.
 pub const MOST_CORNERS: usize = 8;
 
-/// Corners are in the order that Gmsh and VTK share.
+/// Corners are in Gmsh's order.
 struct Shape {
     name: &'static str,
     dimension: usize,
-    /// On the unit simplex or the unit cube.
+    /// Some of the unit cube's.
     corners: &'static [[u8; 3]],
     /// The corners of each facet, anticlockwise as seen from outside.
     facets: &'static [&'static [usize]],
@@ -45,9 +45,16 @@ elements! {
     Quad in quad,
     Tet in tet,
     Hex in hex,
+    Prism in prism,
+    Pyramid in pyramid,
 }
 
 impl Element {
+    /// The element of that dimension with that many corners.
+    pub(crate) fn with(dimension: usize, corners: usize) -> Option<Self> {
+        Self::ALL.into_iter().find(|element| (element.dimension(), element.corners().len()) == (dimension, corners))
+    }
+
     pub fn name(self) -> &'static str {
         self.shape().name
     }

@@ -1,36 +1,37 @@
 //! From what a file lists to a checked mesh.
 
-use std::collections::{BTreeMap, HashMap};
-
-use super::Import;
-use super::contents::{Contents, Elements};
+use super::contents::{Contents, Elements, Numbering, dimension_of};
 use super::links::ENTITIES;
+use super::regions::{Cells, unmeshed_body};
+use super::{Choices, Import};
 use crate::mesh::check_length;
 use crate::orientation::{Defect, Orienter};
-use crate::vector::{show, show_number};
-use crate::{AXES, Block, Element, Error, Group, MOST_CORNERS, Mesh, Result};
+use crate::outline::Outline;
+use crate::vector::show;
+use crate::{Block, Element, Error, MOST_CORNERS, Mesh, Result};
 
-/// For each listed node, its point if it is a corner of a cell.
-pub(super) type Numbering = Vec<Option<u32>>;
-
-pub(super) fn build(mut contents: Contents) -> Result<Import> {
+pub(super) fn build(mut contents: Contents, choices: &Choices) -> Result<Import> {
     let dimension = contents.elements.keys().map(|&shape| dimension_of(shape)).max().unwrap_or(0);
-    let modelled = contents.entities.keys().map(|key| key.0).max().unwrap_or(0);
     if dimension == 0 {
-        return Err(no_volume_cells("the file has", modelled));
+        return Err(no_volume_cells("the file has", contents.entities.keys().map(|key| key.0).max().unwrap_or(0)));
     }
     let cells = contents.elements.extract_if(.., |&shape, _| dimension_of(shape) == dimension);
-    let cells: Vec<(Element, Elements)> = cells.filter_map(|(shape, listed)| Some((shape?, listed))).collect();
+    let mut cells: Cells = cells.filter_map(|(shape, listed)| Some((shape?, listed))).collect();
 
     let mesh = Mesh { dimension, points: Vec::new(), blocks: Vec::new(), groups: Vec::new(), links: Vec::new() };
-    let mut import = Import { mesh, notes: Vec::new(), warnings: Vec::new() };
-    let numbering = import.take_points(&contents, &cells);
-    import.flatten(&cells, &numbering)?;
-    if modelled > dimension {
+    let mut import = Import { mesh, notes: Vec::new(), warnings: Vec::new(), turned: None };
+    import.take_regions(&contents, &mut cells, &choices.regions)?;
+    let numbering = import.take_points(&contents, &cells, choices.regions.is_empty());
+    // A mesh that is a single place is refused later, by the name of a cell.
+    if import.mesh.extent() > 0.0 {
+        check_length(import.mesh.extent())?;
+    }
+    import.flatten().map_err(|point| not_flat(&cells, &numbering, point, dimension))?;
+    if let Some(modelled) = unmeshed_body(&contents, &cells, dimension) {
         let found = format!("the file's geometry is {modelled}-dimensional, but it has");
         return Err(no_volume_cells(&found, modelled));
     }
-    import.take_links(&contents, &numbering)?;
+    let seams = import.take_links(&contents, &numbering)?;
     import.take_groups(&contents, &numbering)?;
     if cells.iter().any(|(_, listed)| listed.has_higher_order) {
         import
@@ -38,11 +39,35 @@ pub(super) fn build(mut contents: Contents) -> Result<Import> {
             .push("the cells are of higher order; only their corners are used, so their edges are straight".into());
     }
     cells.into_iter().try_for_each(|(element, listed)| import.take_cells(element, listed, &numbering))?;
+    drop((contents, numbering));
+
+    for &axis in &choices.periodic {
+        import.mesh.pair_faces(axis).map_err(|error| match &import.turned {
+            Some(axes) => Error::new(format!("{} ({axes})", error.problem)),
+            None => error,
+        })?;
+    }
+    let outline = Outline::of(&import.mesh);
+    import.check_seams(&outline, &seams)?;
+    import.settle_groups(&outline, &choices.baffles)?;
     Ok(import)
 }
 
-pub(super) fn dimension_of(shape: Option<Element>) -> usize {
-    shape.map_or(0, Element::dimension)
+fn not_flat(cells: &Cells, numbering: &Numbering, stray: u32, dimension: usize) -> Error {
+    let cell = cells.iter().find_map(|(element, listed)| {
+        let corner = listed.corners.iter().position(|&node| numbering[node as usize] == Some(stray))?;
+        Some(listed.tags[corner / element.corners().len()])
+    });
+    let shape = [
+        "in line with the others, so the mesh is a bent curve",
+        "in the plane of the others, so the mesh is a curved surface in 3D",
+    ];
+    let found = format!(
+        "cell {} is not {}, which is not supported. If this is the fluid's boundary, the file has",
+        cell.expect("every point is a corner"),
+        shape[dimension - 1]
+    );
+    no_volume_cells(&found, dimension + 1)
 }
 
 fn no_volume_cells(found: &str, modelled: usize) -> Error {
@@ -54,7 +79,7 @@ fn no_volume_cells(found: &str, modelled: usize) -> Error {
 }
 
 impl Import {
-    fn take_points(&mut self, contents: &Contents, cells: &[(Element, Elements)]) -> Numbering {
+    fn take_points(&mut self, contents: &Contents, cells: &Cells, are_all_cells: bool) -> Numbering {
         let mut numbering = vec![None; contents.positions.len()];
         cells.iter().flat_map(|(_, listed)| &listed.corners).for_each(|&node| numbering[node as usize] = Some(0));
         let mut used: Vec<usize> = (0..numbering.len()).filter(|&node| numbering[node].is_some()).collect();
@@ -62,74 +87,10 @@ impl Import {
         used.iter().enumerate().for_each(|(point, &node)| numbering[node] = Some(point as u32));
         self.mesh.points = used.iter().map(|&node| contents.positions[node]).collect();
         let unused = numbering.len() - used.len();
-        if unused > 0 && !cells.iter().any(|(_, listed)| listed.has_higher_order) {
+        if unused > 0 && are_all_cells && !cells.iter().any(|(_, listed)| listed.has_higher_order) {
             self.notes.push(format!("nodes that are in no cell are left out: {unused}"));
         }
         numbering
-    }
-
-    /// Requires the coordinates beyond the dimension to be constant, and makes them zero.
-    fn flatten(&mut self, cells: &[(Element, Elements)], numbering: &Numbering) -> Result<()> {
-        let (extent, mesh) = (self.mesh.extent(), &mut self.mesh);
-        let tolerance = 1e-6 * extent;
-        for axis in mesh.dimension..3 {
-            let level = mesh.points[0][axis];
-            let is_off = |&node: &u32| {
-                numbering[node as usize]
-                    .is_some_and(|point| (mesh.points[point as usize][axis] - level).abs() > tolerance)
-            };
-            let stray = cells.iter().find_map(|(element, listed)| {
-                Some(listed.tags[listed.corners.iter().position(is_off)? / element.corners().len()])
-            });
-            if let Some(cell) = stray {
-                let shape = ["a curve off the x axis", "a curved surface in 3D, or a tilted one"][mesh.dimension - 1];
-                let found = format!(
-                    "cell {cell} leaves {} = {}, so the mesh is {shape}, which is not supported. Turn a flat mesh to \
-                     constant {0}. If this is the fluid's boundary, the file has",
-                    AXES[axis],
-                    show_number(level)
-                );
-                return Err(no_volume_cells(&found, mesh.dimension + 1));
-            }
-            if level.abs() > tolerance {
-                self.notes.push(format!("the mesh lies at {} = {}, and is moved to 0", AXES[axis], show_number(level)));
-            }
-            mesh.points.iter_mut().for_each(|point| point[axis] = 0.0);
-        }
-        // A mesh that is a single place is refused later, by the name of a cell.
-        if extent > 0.0 { check_length(extent) } else { Ok(()) }
-    }
-
-    fn take_groups(&mut self, contents: &Contents, numbering: &Numbering) -> Result<()> {
-        let dimension = self.mesh.dimension - 1;
-        let mut numbered: BTreeMap<u64, Vec<Vec<u32>>> = BTreeMap::new();
-        // Facets times groups could otherwise grow as the square of the file.
-        let mut allowance = 100_000 + 16 * contents.elements.values().map(|listed| listed.tags.len()).sum::<usize>();
-        for (&shape, listed) in contents.elements.iter().filter(|(shape, _)| dimension_of(**shape) == dimension) {
-            let facets = listed.corners.chunks_exact(shape.map_or(1, |element| element.corners().len()));
-            for (facet, &owner) in facets.zip(&listed.owners) {
-                let own = [owner.unsigned_abs()];
-                let groups = match contents.groups_are_on_entities {
-                    true => contents.entities.get(&(dimension, owner)).map_or(&[][..], Vec::as_slice),
-                    false => &own[..usize::from(owner != 0)],
-                };
-                allowance = allowance.checked_sub(groups.len()).ok_or_else(|| {
-                    Error::new("the boundary facets are in over 16 physical groups each; remove the groups not needed")
-                })?;
-                let points: Option<Vec<u32>> = facet.iter().map(|&node| numbering[node as usize]).collect();
-                groups.iter().for_each(|&group| numbered.entry(group).or_default().extend(points.clone()));
-            }
-        }
-        let mut places = HashMap::new();
-        for (number, facets) in numbered {
-            let name = contents.names.get(&(dimension, number)).cloned().unwrap_or_else(|| number.to_string());
-            let place = *places.entry(name.clone()).or_insert(self.mesh.groups.len());
-            match self.mesh.groups.get_mut(place) {
-                Some(namesake) => namesake.facets.extend(facets),
-                None => self.mesh.groups.push(Group { name, facets }),
-            }
-        }
-        Ok(())
     }
 
     fn take_cells(&mut self, element: Element, listed: Elements, numbering: &Numbering) -> Result<()> {

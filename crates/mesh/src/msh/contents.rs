@@ -1,6 +1,6 @@
 //! What a file lists, in the same terms for every version.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::POINT_TYPE;
 use super::cursor::Cursor;
@@ -13,6 +13,13 @@ pub(super) type ReadTag<'a> = fn(&mut Cursor<'a>, &str) -> Result<u64>;
 /// (dimension, tag) of a point, curve, surface or volume of the geometry.
 pub(super) type Entity = (usize, i64);
 
+/// For each listed node, its point if it is a corner of a cell.
+pub(super) type Numbering = Vec<Option<u32>>;
+
+pub(super) fn dimension_of(shape: Option<Element>) -> usize {
+    shape.map_or(0, Element::dimension)
+}
+
 #[derive(Default)]
 pub(super) struct Contents {
     pub positions: Vec<Vector>,
@@ -24,6 +31,13 @@ pub(super) struct Contents {
     pub groups_are_on_entities: bool,
     /// The physical groups of each entity.
     pub entities: BTreeMap<Entity, Vec<u64>>,
+    /// The lowest and the highest coordinates of each entity.
+    pub bounds: HashMap<Entity, [Vector; 2]>,
+    /// In MSH 4, how many partitions the whole mesh has, and those of each entity.
+    pub partition_count: Option<u64>,
+    pub partitions: HashMap<Entity, Vec<i64>>,
+    /// In MSH 2, the partitions that have elements here.
+    pub partitions_of_elements: BTreeSet<i64>,
     /// What each entity of a partition is a part of.
     pub parents: HashMap<Entity, Entity>,
     /// In MSH 4, the places in `positions` of each entity's own nodes.
@@ -42,6 +56,21 @@ pub(super) struct Elements {
     /// Places in `positions`.
     pub corners: Vec<u32>,
     pub has_higher_order: bool,
+}
+
+impl Elements {
+    /// Keeps the elements, of `width` corners, whose owner passes `keep`.
+    pub fn retain(&mut self, width: usize, keep: impl Fn(i64) -> bool) {
+        fn thin<T>(values: &mut Vec<T>, kept: &[bool], width: usize) {
+            let mut flags = kept.iter().flat_map(|&flag| std::iter::repeat_n(flag, width));
+            values.retain(|_| flags.next() == Some(true));
+        }
+        let kept: Vec<bool> = self.owners.iter().map(|&owner| keep(owner)).collect();
+        thin(&mut self.tags, &kept, 1);
+        thin(&mut self.owners, &kept, 1);
+        thin(&mut self.entities, &kept, 1);
+        thin(&mut self.corners, &kept, width);
+    }
 }
 
 pub(super) struct ListedLink {
@@ -94,23 +123,29 @@ impl Kind {
             let &(_, nodes) = element.gmsh_types().iter().find(|(known, _)| *known == number)?;
             Some(Self { element: Some(element), nodes })
         });
-        let remedy = "mesh with tetrahedra alone or hexahedra alone";
-        let problem = match (known, number) {
-            (Some(kind), _) => return Ok(kind),
-            (_, POINT_TYPE) => return Ok(Self { element: None, nodes: 1 }),
-            (_, 6 | 13 | 18 | 90 | 91 | 106..=117) => format!("is a prism, and prisms are not supported; {remedy}"),
-            (_, 7 | 14 | 19 | 118..=131) => format!("is a pyramid, and pyramids are not supported; {remedy}"),
-            _ => {
-                format!("has the unknown type {number}; use lines, triangles, quadrilaterals, tetrahedra or hexahedra")
-            }
-        };
-        Err(cursor.error(format!("cell {cell} {problem}")))
+        let point = (number == POINT_TYPE).then_some(Self { element: None, nodes: 1 });
+        known.or(point).ok_or_else(|| {
+            let known = "lines, triangles, quadrilaterals, tetrahedra, hexahedra, prisms or pyramids";
+            cursor.error(format!("cell {cell} has the unknown type {number}; use {known}"))
+        })
     }
 }
 
 impl Contents {
     pub fn new(file_bytes: usize) -> Self {
         Self { index: TagIndex { table_limit: file_bytes as u64 / 4, ..TagIndex::default() }, ..Self::default() }
+    }
+
+    /// The physical groups of an element of this dimension and owner.
+    pub fn groups_of(&self, dimension: usize, owner: i64) -> impl Iterator<Item = u64> {
+        let of_entity = self.entities.get(&(dimension, owner)).filter(|_| self.groups_are_on_entities);
+        let own = (!self.groups_are_on_entities && owner != 0).then_some(owner.unsigned_abs());
+        of_entity.into_iter().flatten().copied().chain(own)
+    }
+
+    /// A group without a name goes by its number.
+    pub fn name_of(&self, dimension: usize, group: u64) -> String {
+        self.names.get(&(dimension, group)).cloned().unwrap_or_else(|| group.to_string())
     }
 
     /// Reads the coordinates of the node `tag`.

@@ -3,8 +3,11 @@
 mod build;
 mod contents;
 mod cursor;
+mod groups;
 mod links;
 mod names;
+mod plane;
+mod regions;
 mod seams;
 mod v2;
 mod v4;
@@ -27,6 +30,19 @@ pub struct Import {
     pub mesh: Mesh,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    /// What the mesh's axes are, if they are not the file's.
+    turned: Option<String>,
+}
+
+/// What to make of a file, beyond what it says itself.
+#[derive(Debug, Clone, Default)]
+pub struct Choices {
+    /// The physical groups of cells that are the fluid. None means all cells.
+    pub regions: Vec<String>,
+    /// The physical groups along whose inner facets the mesh is cut.
+    pub baffles: Vec<String>,
+    /// The axes across which the faces of the bounding box are paired.
+    pub periodic: Vec<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +56,10 @@ enum Version {
 ///
 /// Time and memory are proportional to the bytes, whatever counts the file claims.
 pub fn read_msh(bytes: &[u8]) -> Result<Import> {
+    read_msh_with(bytes, &Choices::default())
+}
+
+pub fn read_msh_with(bytes: &[u8], choices: &Choices) -> Result<Import> {
     let bytes = without_byte_order_mark(bytes);
     let mut cursor = Cursor::new(&bytes);
     let mut contents = Contents::new(bytes.len());
@@ -71,7 +91,18 @@ pub fn read_msh(bytes: &[u8]) -> Result<Import> {
         cursor.end_section()?;
     }
     contents.groups_are_on_entities = version.ok_or_else(not_msh)? != Version::V2;
-    build::build(contents)
+    build::build(contents, choices)
+}
+
+/// A few names for a message, as in `` `a`, `b` ``.
+fn quoted(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    let mut names = names.into_iter().map(|name| format!("`{name}`"));
+    let shown: Vec<String> = names.by_ref().take(12).collect();
+    match names.count() {
+        _ if shown.is_empty() => "none".into(),
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
 }
 
 fn not_msh() -> Error {

@@ -37,7 +37,11 @@ pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents) -> Res
             let kind = Kind::of(number, tag, cursor)?;
             let group = if labels > 0 { cursor.int("a physical group")? } else { 0 };
             let entity = if labels > 1 { cursor.int("an entity's tag")? } else { 0 };
-            (2..labels).try_for_each(|_| cursor.int("a partition").map(drop))?;
+            // The number of partitions comes first, then the element's own, then those in which it is a ghost.
+            for label in 2..labels {
+                let partition = cursor.int("a partition")?;
+                contents.partitions_of_elements.extend((label == 3 && partition > 0).then_some(partition));
+            }
             contents.read_element(cursor, Cursor::natural, kind, tag, group)?.entities.push(entity);
         }
     }

@@ -1,7 +1,7 @@
 //! The entities, nodes and elements of MSH 4.0 and 4.1.
 
 use super::Version;
-use super::contents::{Contents, Kind, ReadTag};
+use super::contents::{Contents, Entity, Kind, ReadTag};
 use super::cursor::Cursor;
 use crate::Result;
 
@@ -14,7 +14,8 @@ pub(super) fn read_entities(cursor: &mut Cursor, contents: &mut Contents, versio
     for (dimension, count) in read_entity_counts(cursor)?.into_iter().enumerate() {
         for _ in 0..count {
             let tag = cursor.int("an entity's tag")?;
-            contents.entities.insert((dimension, tag), read_entity(cursor, dimension, version)?);
+            let groups = read_entity(cursor, contents, (dimension, tag), version)?;
+            contents.entities.insert((dimension, tag), groups);
         }
     }
     Ok(())
@@ -22,7 +23,7 @@ pub(super) fn read_entities(cursor: &mut Cursor, contents: &mut Contents, versio
 
 pub(super) fn read_partitioned_entities(cursor: &mut Cursor, contents: &mut Contents, version: Version) -> Result<()> {
     cursor.begin_data();
-    cursor.size("the number of partitions")?;
+    contents.partition_count = Some(cursor.size("the number of partitions")?);
     for _ in 0..cursor.size("the number of ghost entities")? {
         cursor.int("a ghost entity")?;
         cursor.int("a partition")?;
@@ -32,8 +33,8 @@ pub(super) fn read_partitioned_entities(cursor: &mut Cursor, contents: &mut Cont
             let tag = cursor.int("an entity's tag")?;
             let parent_dimension = cursor.int("a dimension")?;
             contents.parents.insert((dimension, tag), (parent_dimension as usize, cursor.int("an entity's parent")?));
-            read_list(cursor, "a partition")?;
-            let groups = read_entity(cursor, dimension, version)?;
+            contents.partitions.insert((dimension, tag), read_list(cursor, "a partition")?);
+            let groups = read_entity(cursor, contents, (dimension, tag), version)?;
             // A cut between partitions carries the groups of the entity that it cuts, which have another dimension.
             let is_cut = parent_dimension > dimension as i64;
             contents.entities.insert((dimension, tag), if is_cut { Vec::new() } else { groups });
@@ -115,8 +116,10 @@ fn read_entity_counts(cursor: &mut Cursor) -> Result<Vec<u64>> {
 }
 
 /// Reads an entity from its bounding box on, and gives its physical groups.
-fn read_entity(cursor: &mut Cursor, dimension: usize, version: Version) -> Result<Vec<u64>> {
-    cursor.skip_reals(if dimension == 0 && version == Version::V41 { 3 } else { 6 }, "a coordinate")?;
+fn read_entity(cursor: &mut Cursor, contents: &mut Contents, entity: Entity, version: Version) -> Result<Vec<u64>> {
+    let (dimension, low) = (entity.0, cursor.position()?);
+    let high = if dimension == 0 && version == Version::V41 { low } else { cursor.position()? };
+    contents.bounds.insert(entity, [low, high]);
     // The sign of a group says only which way the entity faces in it.
     let mut groups: Vec<u64> = read_list(cursor, "a physical group")?.into_iter().map(i64::unsigned_abs).collect();
     groups.sort_unstable();

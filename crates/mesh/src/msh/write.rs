@@ -74,7 +74,7 @@ fn write_elements(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
     for (dimension, entity, count, cells) in blocks {
         let mut cells = cells.peekable();
         let corners = cells.peek().map_or(0, |cell| cell.len());
-        let element = Element::ALL.into_iter().find(|e| (e.dimension(), e.corners().len()) == (dimension, corners));
+        let element = Element::with(dimension, corners);
         writeln!(
             out,
             "{dimension} {entity} {} {count}",

@@ -3,8 +3,11 @@
 mod boxes;
 mod damage;
 mod encodings;
+mod groups;
 mod periodic;
+mod planes;
 mod refusals;
+mod seams;
 mod variants;
 
 use std::collections::BTreeSet;

@@ -6,10 +6,8 @@ const CUBE_NODES: &str = "1 0 0 0; 2 1 0 0; 3 1 1 0; 4 0 1 0; 5 0 0 1; 6 1 0 1; 
 
 #[test]
 fn unsupported_cells() {
-    refuse(msh22(CUBE_NODES, "41 6 0 1 2 3 5 6 7"), &["cell 41", "prisms", "line 17"]);
-    refuse(msh22(CUBE_NODES, "1 4 0 1 2 4 5; 42 7 0 1 2 3 4 7"), &["cell 42", "pyramids"]);
-    refuse(msh22(CUBE_NODES, "43 999 0 1 2"), &["cell 43", "unknown type 999"]);
-    refuse(msh22(CUBE_NODES, "1 2 0 1 2 3; 44 2 0 1 2 6"), &["cell 44", "curved surface in 3D", "Physical Volume"]);
+    refuse(msh22(CUBE_NODES, "43 999 0 1 2"), &["cell 43", "unknown type 999", "line 17"]);
+    refuse(msh22(CUBE_NODES, "1 2 0 1 2 3; 44 2 0 1 2 6"), &["curved surface in 3D", "Physical Volume"]);
 }
 
 #[test]
@@ -18,6 +16,8 @@ fn misshapen_cells() {
     refuse(msh22("1 0 0 0; 2 1 0 0; 3 0.2 0.2 0; 4 0 1 0", "5 3 0 1 2 3 4"), &["cell 5", "not convex"]);
     refuse(msh22("1 0 0 0; 2 1 0 0; 3 0.5 0.5 0; 4 0 1 0", "5 3 0 1 2 3 4"), &["cell 5", "corner of zero volume"]);
     refuse(msh22(CUBE_NODES, "6 5 0 1 2 3 4 5 6 8 7"), &["cell 6", "self-crossing"]);
+    refuse(msh22(CUBE_NODES, "41 6 0 1 2 3 6 5 7"), &["cell 41 (prism)", "self-crossing"]);
+    refuse(msh22(CUBE_NODES, "42 7 0 1 2 4 3 7"), &["cell 42 (pyramid)", "self-crossing"]);
     refuse(msh22(SQUARE_NODES, &format!("{SQUARE_CELLS}; 7 2 0 1 2 2")), &["cell 7", "zero volume"]);
     refuse(msh22("1 0.1 0.1 0; 2 0.2 0.4 0; 3 0.3 0.7 0", "8 2 0 1 2 3"), &["cell 8", "zero volume"]);
     refuse(msh22(CUBE_NODES, "9 4 0 1 2 3 4"), &["cell 9", "zero volume"]);

@@ -63,18 +63,26 @@ fn stray_nodes_repeated_cells_and_a_height_are_noted() {
     for (file, note) in cases {
         let import = read_msh(file.as_bytes()).unwrap();
         assert_eq!(import.mesh, read(square()));
-        assert!(import.notes[0].contains(note), "{:?}", import.notes);
+        assert!(import.notes.iter().any(|found| found.contains(note)), "{:?}", import.notes);
     }
 }
 
 #[test]
 fn cells_that_are_inside_out_are_turned_one_by_one() {
-    let mirrors: [&[usize]; 5] = [&[1, 0], &[0, 2, 1], &[0, 3, 2, 1], &[0, 2, 1, 3], &[0, 3, 2, 1, 4, 7, 6, 5]];
+    let mirrors: [&[usize]; Element::ALL.len()] = [
+        &[1, 0],
+        &[0, 2, 1],
+        &[0, 3, 2, 1],
+        &[0, 2, 1, 3],
+        &[0, 3, 2, 1, 4, 7, 6, 5],
+        &[0, 2, 1, 3, 5, 4],
+        &[0, 3, 2, 1, 4],
+    ];
     for (element, mirror) in Element::ALL.into_iter().zip(mirrors) {
         for stride in [1, 3] {
             let mesh = BoxMesh { distortion: 0.1, ..BoxMesh::cube(element, 1.0, 3) }.build().unwrap();
             let mut turned = mesh.clone();
-            for cell in turned.blocks[0].points.chunks_mut(mirror.len()).step_by(stride) {
+            for cell in turned.blocks.last_mut().unwrap().points.chunks_mut(mirror.len()).step_by(stride) {
                 cell.copy_from_slice(&mirror.iter().map(|&corner| cell[corner]).collect::<Vec<_>>());
             }
             assert_eq!(read(text(&turned)), mesh);
