@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use fluctfem_tests::{Sandbox, program, python_with, skip};
 
-use crate::{assert_same_operators, open, volume};
+use crate::{assert_same_operators, open, volume, with_cases};
 
 const RECTANGLE: &str = "SetFactory(\"OpenCASCADE\");
 DefineConstant[ height = 2 ];
@@ -19,15 +19,9 @@ Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
 
 /// A sandbox with `a.geo`, if `mesh-gen` was built with Gmsh.
 fn with_gmsh(test: &str) -> Option<Sandbox> {
-    let sandbox = Sandbox::new();
+    let sandbox = with_cases(test)?;
     sandbox.write("a.geo", format!("{RECTANGLE}{GROUPS}"));
-    let outcome = sandbox.command("mesh-gen geo a.geo -o a.msh").finish();
-    if outcome.stderr.contains("built without Gmsh") {
-        outcome.expect_code(2).expect_message("libgmsh-dev");
-        skip(test, "libgmsh-dev");
-        return None;
-    }
-    outcome.expect_code(0);
+    sandbox.run("mesh-gen geo a.geo -o a.msh");
     Some(sandbox)
 }
 
@@ -40,7 +34,7 @@ fn size_recombination_and_parameters_take_effect() {
     sandbox.run("assemble a.msh -o a.ops");
     let folder = open(&sandbox, "a.ops");
     assert!((volume(&folder) - 15.0).abs() < 1e-12);
-    assert_eq!(folder.info().boundaries, ["floor"]);
+    assert_eq!(folder.info().boundaries, ["floor", "unnamed"]);
     // 240 squares of that size fill the rectangle.
     assert!((200..400).contains(&folder.info().cells["quad"]));
 }
@@ -61,7 +55,8 @@ fn a_step_file_gets_numbered_walls() {
 fn bad_geometry_is_refused_in_gmsh_s_words_or_ours() {
     let Some(sandbox) = with_gmsh("bad_geometry_is_refused_in_gmsh_s_words_or_ours") else { return };
     sandbox.write("syntax.geo", "Point(1) = {0, 0, 0};\nLine(1) = {1, 2;\n");
-    sandbox.write("exit.geo", format!("{RECTANGLE}Exit;\n"));
+    sandbox.write("exit.geo", format!("{RECTANGLE}Include \"stop.geo\";\n"));
+    sandbox.write("stop.geo", "Exit;\n");
     sandbox.write("walls.geo", format!("{RECTANGLE}Physical Curve(1) = {{1}};\n"));
     sandbox.write("nothing.geo", "// Later.\n");
     sandbox.write("empty.geo", "");
@@ -70,7 +65,7 @@ fn bad_geometry_is_refused_in_gmsh_s_words_or_ours() {
     for (arguments, message) in [
         ("syntax.geo", "line 2: syntax error"),
         ("crossed.geo", "surface 1"),
-        ("exit.geo", "remove `Exit;`"),
+        ("exit.geo", "remove `Exit`"),
         ("walls.geo", "Physical Surface"),
         ("nothing.geo", "no curve, surface or volume"),
         ("empty.geo", "the file is empty"),
@@ -121,13 +116,21 @@ fn gmsh_opens_every_box_and_saves_the_same_mesh() {
         return skip("gmsh_opens_every_box_and_saves_the_same_mesh", "the gmsh wheel");
     };
     let sandbox = Sandbox::new();
-    let boxes = [("line", "x"), ("tri", "x,y"), ("quad", "y"), ("tet", "x,z"), ("hex", "x,y,z")];
+    let boxes = [
+        ("line", "x"),
+        ("tri", "x,y"),
+        ("quad", "y"),
+        ("tet", "x,z"),
+        ("hex", "x,y,z"),
+        ("prism", "x,z"),
+        ("pyramid", "y"),
+    ];
     for (element, axes) in boxes {
         sandbox
             .box_operators(element, &format!("--size 2 --cells 3 --element {element} --periodic {axes} --distort 0.1"));
     }
     let script = "import gmsh, sys\ngmsh.initialize()\nfor name in sys.argv[1:]:\n gmsh.open(name + '.msh'); gmsh.write(name + '-again.msh')";
-    sandbox.tool(python).arg("-c").arg(script).args("line tri quad tet hex").finish().expect_code(0);
+    sandbox.tool(python).arg("-c").arg(script).args("line tri quad tet hex prism pyramid").finish().expect_code(0);
     for (element, _) in boxes {
         sandbox.run(&format!("assemble {element}-again.msh -o again.ops"));
         let (again, first) = (open(&sandbox, "again.ops"), open(&sandbox, &format!("{element}.ops")));

@@ -17,22 +17,32 @@ pub type Result<T> = std::result::Result<T, String>;
 const REMEDY: &str = "use a Gmsh from 4.8 to 4.15, or run Gmsh itself";
 const MOST_MESSAGES: usize = 10;
 
+/// The mesh is whole without it.
+const MISSING_OPTIMISER: &str = "optimizer is not compiled";
+
+unsafe extern "C" {
+    /// Newer than `gmsh-sys`.
+    fn gmshLoggerGetLastError(error: *mut *mut c_char, status: *mut c_int);
+}
+
 static RUNNING: AtomicBool = AtomicBool::new(false);
 
 /// Gmsh keeps its state in globals, so there is one of these at a time.
 pub struct Gmsh {
     messages_seen: usize,
     warnings_shown: Vec<String>,
+    /// Names to replace in messages, and by what.
+    aliases: Vec<[String; 2]>,
 }
 
 impl Gmsh {
     /// Starts Gmsh with these command-line options.
-    pub fn start(options: &[String]) -> Result<Self> {
+    pub fn start(options: &[String], aliases: Vec<[String; 2]>) -> Result<Self> {
         assert!(!RUNNING.swap(true, Ordering::SeqCst), "Gmsh is running already");
         initialize(options).inspect_err(|_| RUNNING.store(false, Ordering::SeqCst))?;
         // SAFETY: the handler is a plain function that lives as long as the process.
         unsafe { libc::atexit(report_early_exit) };
-        let mut gmsh = Self { messages_seen: 0, warnings_shown: Vec::new() };
+        let mut gmsh = Self { messages_seen: 0, warnings_shown: Vec::new(), aliases };
         let version = gmsh.text(c"General.Version")?;
         let mut numbers = version.split(|c: char| !c.is_ascii_digit()).map(str::parse::<u32>);
         if !matches!((numbers.next(), numbers.next()), (Some(Ok(4)), Some(Ok(8..)))) {
@@ -40,11 +50,22 @@ impl Gmsh {
         }
         // SAFETY: the only argument is the status.
         gmsh.call(|status| unsafe { sys::gmshLoggerStart(status) })?;
+        gmsh.restore_log()?;
+        Ok(gmsh)
+    }
+
+    /// Undoes what a script did to the log, and fails with an error that it kept out of there.
+    pub fn restore_log(&mut self) -> Result<()> {
         // Errors stop the meshing and go to the log. The default, an exception, can end the process.
         for (name, value) in [(c"General.Terminal", 0.0), (c"General.Verbosity", 2.0), (c"General.AbortOnError", 1.0)] {
-            gmsh.set(name, value)?;
+            self.set(name, value)?;
         }
-        Ok(gmsh)
+        let mut error = null_mut();
+        // SAFETY: on success the call gives a string of its own.
+        self.call(|status| unsafe { gmshLoggerGetLastError(&mut error, status) })?;
+        // SAFETY: see above.
+        let error = unsafe { take_string(error) };
+        if error.is_empty() || error.contains(MISSING_OPTIMISER) { Ok(()) } else { Err(self.renamed(error)) }
     }
 
     pub fn set(&mut self, option: &CStr, value: f64) -> Result<()> {
@@ -100,12 +121,16 @@ impl Gmsh {
             .map(String::from)
     }
 
-    fn text(&mut self, option: &CStr) -> Result<String> {
+    pub fn text(&mut self, option: &CStr) -> Result<String> {
         let mut value = null_mut();
         // SAFETY: the name ends in NUL, and on success the call gives a string of its own.
         self.call(|status| unsafe { sys::gmshOptionGetString(option.as_ptr(), &mut value, status) })?;
         // SAFETY: see above.
         Ok(unsafe { take_string(value) })
+    }
+
+    fn renamed(&self, message: String) -> String {
+        self.aliases.iter().fold(message, |message, [alias, name]| message.replace(alias, name))
     }
 
     fn on_file(&mut self, function: unsafe extern "C" fn(*const c_char, *mut c_int), path: &Path) -> Result<()> {
@@ -121,9 +146,10 @@ impl Gmsh {
         let mut errors = Vec::new();
         for message in log().into_iter().skip(self.messages_seen) {
             self.messages_seen += 1;
-            if let Some(error) = message.strip_prefix("Error: ") {
+            let message = self.renamed(message);
+            if let Some(error) = message.strip_prefix("Error: ").filter(|error| !error.contains(MISSING_OPTIMISER)) {
                 errors.push(error.to_owned());
-            } else if let Some(warning) = message.strip_prefix("Warning: ")
+            } else if let Some(warning) = message.strip_prefix("Warning: ").or(message.strip_prefix("Error: "))
                 && self.warnings_shown.len() < MOST_MESSAGES
                 && !self.warnings_shown.contains(&message)
             {
@@ -206,10 +232,12 @@ unsafe fn take_string(text: *mut c_char) -> String {
     }
 }
 
-/// A script's `Exit;` ends the whole process, which must not pass for success.
+/// An `Exit` that was not edited out of a script ends the whole process, which must not pass for success.
 extern "C" fn report_early_exit() {
     if RUNNING.load(Ordering::SeqCst) {
-        fluctfem_cli::note("error: Gmsh quit before the mesh was written; remove `Exit;` from the geometry");
+        fluctfem_cli::note(
+            "error: Gmsh quit before the mesh was written; remove `Exit` from the geometry and what it includes",
+        );
         // SAFETY: ends the process at once, which was ending anyway.
         unsafe { libc::_exit(2) }
     }

@@ -4,6 +4,12 @@
 mod library;
 #[cfg(feature = "gmsh")]
 mod meshing;
+#[cfg(feature = "gmsh")]
+mod process;
+#[cfg(feature = "gmsh")]
+mod script;
+#[cfg(feature = "gmsh")]
+mod tokens;
 
 use std::path::PathBuf;
 
@@ -30,7 +36,7 @@ pub struct Arguments {
     #[arg(long)]
     recombine: bool,
 
-    /// Overrides a number that the .geo file declares as `DefineConstant[ NAME = ... ];`; repeatable
+    /// Overrides a number that the .geo file declares with DefineConstant or DefineNumber; repeatable
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parameter)]
     parameters: Vec<(String, f64)>,
 
@@ -61,12 +67,29 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     {
         return Err(Error::input(format!("{geometry}: the mesh would replace the geometry; choose another output")));
     }
-    let bytes = meshing::mesh(arguments)?;
+    let (bytes, scaling) = meshing::mesh(arguments)?;
     let import = fluctfem_mesh::read_msh(&bytes);
     let import =
         import.map_err(|error| Error::input(format!("{geometry}: Gmsh's mesh cannot be used: {}", error.problem)))?;
     import.warnings.iter().for_each(fluctfem_cli::warn);
+    arguments.size.into_iter().for_each(|size| warn_if_coarser(&import.mesh, size, scaling));
     crate::output::save(&import.mesh, Some(&bytes), &arguments.output)
+}
+
+/// A count of nodes or layers in the script overrides every size.
+#[cfg(feature = "gmsh")]
+fn warn_if_coarser(mesh: &fluctfem_mesh::Mesh, size: f64, scaling: f64) {
+    use fluctfem_mesh::vector::show_number;
+    // To Gmsh a size is an aim, which single edges pass by up to about these factors.
+    let (slack, longest) = ([1.1, 1.9, 2.9][mesh.dimension - 1], mesh.longest_edge() / scaling.abs());
+    if longest > slack * size {
+        fluctfem_cli::warn(format_args!(
+            "an edge is {} long despite --size {}; look for `Transfinite`, `Layers` or a merged mesh, which fix the \
+             number of cells",
+            show_number(longest),
+            show_number(size)
+        ));
+    }
 }
 
 #[cfg(not(feature = "gmsh"))]
