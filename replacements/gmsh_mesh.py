@@ -15,6 +15,11 @@ def extents(dimension: int, tag: int) -> tuple[list[float], list[float]]:
     return list(low), list(high - low)
 
 
+def name_group(dimension: int, tag: int, name: str) -> None:
+    """In two calls, since Gmsh 4.8 cannot name a group as it adds it."""
+    gmsh.model.setPhysicalName(dimension, gmsh.model.addPhysicalGroup(dimension, [tag]), name)
+
+
 def build(size: list[float], cells: list[int], element: str, periodic: list[str]) -> None:
     model, d = gmsh.model, len(size)
     body = (0, model.geo.addPoint(0, 0, 0))
@@ -33,12 +38,12 @@ def build(size: list[float], cells: list[int], element: str, periodic: list[str]
     model.mesh.generate(d)
 
     # After meshing, because Gmsh otherwise pairs only the edges of a transfinite surface.
-    model.addPhysicalGroup(d, [body[1]], name="fluid")
+    name_group(d, body[1], "fluid")
     for axis in range(d):
         across = [tag for _, tag in model.getEntities(d - 1) if np.argmin(extents(d - 1, tag)[1][:d]) == axis]
         low, high = sorted(across, key=lambda tag: extents(d - 1, tag)[0][axis])
-        model.addPhysicalGroup(d - 1, [low], name=f"{AXES[axis]}min")
-        model.addPhysicalGroup(d - 1, [high], name=f"{AXES[axis]}max")
+        name_group(d - 1, low, f"{AXES[axis]}min")
+        name_group(d - 1, high, f"{AXES[axis]}max")
         if AXES[axis] in periodic:
             translation = np.eye(4)
             translation[axis, 3] = size[axis]

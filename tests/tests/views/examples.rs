@@ -22,8 +22,17 @@ fn each_example_ends_in_a_plot_and_a_series() {
     let (poiseuille, couette) = (speeds("out/poiseuille"), speeds("out/couette"));
     assert!(poiseuille[0] < 0.04 && poiseuille[poiseuille.len() / 2] > 0.08, "{poiseuille:?}");
     assert!(couette[0] > 0.13 && couette[couette.len() - 1] < 0.01, "{couette:?}");
-    for [_, ratio, error] in plotted(&sandbox, "out/pore", "Velocity fluctuations") {
-        assert_close(ratio, 1.0, 6.0 * error);
+}
+
+#[test]
+fn the_pore_has_its_equilibrium_variance_in_every_slice() {
+    let Some(sandbox) = project_with_gmsh("the pore") else { return };
+    sandbox.tool("make").args("pore SHORTEN=10 REPLICAS=96").finish().expect_code(0);
+    let slices = plotted(&sandbox, "out/pore", "Velocity fluctuations");
+    assert_eq!(slices.len(), 15);
+    for [z, ratio, error] in slices {
+        assert_close(ratio, 1.0, 4.0 * error);
+        assert!(4.0 * error < 0.035, "at z = {z} the error {error} could hide 5%");
     }
 }
 

@@ -41,7 +41,7 @@ fn assert_equal(ours: &[Row], theirs: &[Row], tolerance: f64) {
     }
 }
 
-/// The same statistics, as from other noise: within four standard errors, which cannot hide 5% in the velocity.
+/// The same statistics, as from other noise: within four standard errors, which cannot hide 5% in either variance.
 #[track_caller]
 fn assert_alike(ours: &[Row], theirs: &[Row]) {
     for (ours, theirs) in ours.iter().zip(theirs) {
@@ -50,12 +50,15 @@ fn assert_alike(ours: &[Row], theirs: &[Row]) {
             let error = number(ours, &format!("{column}_se")).hypot(number(theirs, &format!("{column}_se")));
             println!("{column}: {:.2} against our {:.2} ± {error:.2}", number(theirs, column), number(ours, column));
             assert_close(number(theirs, column), number(ours, column), 4.0 * error);
-            // The density decorrelates too slowly for that in so short a run.
-            assert!(column.starts_with("rho") || 4.0 * error < 5.0, "{column} has the error {error}");
+            // Noise 5% too strong would raise the variance by this many percent of the theory's.
+            let shift = 0.05 * (100.0 + number(ours, column));
+            assert!(4.0 * error < shift, "{column} has the error {error}, which could hide {shift}");
         }
     }
 }
 
+/// Enough for [`assert_alike`] to tell 5% in the density, which forgets its state slowly.
+const MANY: &str = "REPLICAS=160";
 const SNAPSHOTS_ONLY: &str = "SIMULATE=bin/simulate --series-every 0 --snapshot-every 10";
 
 #[test]
@@ -85,7 +88,7 @@ fn meshes_from_gmsh() {
 fn operators_from_scikit_fem() {
     let Some(python) = python("operators from scikit-fem", ASSEMBLY) else { return };
     let sandbox = project();
-    assert_alike(&table(&sandbox, &[]), &table(&sandbox, &[&swap(1, &python)]));
+    assert_alike(&table(&sandbox, &[MANY]), &table(&sandbox, &[MANY, &swap(1, &python)]));
     assert!(!sandbox.path("out/operators/tri-150-11.ops/cells.parquet").exists());
 }
 
@@ -114,7 +117,7 @@ fn scikit_fem_matches_every_operator_on_every_distorted_element() {
 fn steps_from_numpy() {
     let Some(python) = python("the NumPy stepper", "scipy, pyarrow") else { return };
     let sandbox = project();
-    assert_alike(&table(&sandbox, &[SNAPSHOTS_ONLY]), &table(&sandbox, &[&swap(2, &python)]));
+    assert_alike(&table(&sandbox, &[MANY, SNAPSHOTS_ONLY]), &table(&sandbox, &[MANY, &swap(2, &python)]));
     assert!(!sandbox.path("out/runs/table2-11/series").exists());
 }
 
@@ -134,8 +137,8 @@ fn the_table_from_duckdb() {
 fn all_four_together() {
     let Some(python) = python("all four replacements", "gmsh, skfem, pyarrow, duckdb") else { return };
     let sandbox = project();
-    let ours = table(&sandbox, &[SNAPSHOTS_ONLY]);
+    let ours = table(&sandbox, &[MANY, SNAPSHOTS_ONLY]);
     std::fs::remove_file(sandbox.path("bin")).unwrap();
     let [a, b, c, d] = [0, 1, 2, 3].map(|stage| swap(stage, &python));
-    assert_alike(&ours, &table(&sandbox, &[&a, &b, &c, &d]));
+    assert_alike(&ours, &table(&sandbox, &[MANY, &a, &b, &c, &d]));
 }
