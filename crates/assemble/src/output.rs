@@ -3,30 +3,19 @@
 use fluctfem_cli::{Error, Progress, format_bytes, note, require_memory, warn_if_disk_is_short};
 use fluctfem_fem::{Assembler, Boundary, Operator, lattice};
 use fluctfem_formats::{
-    self as formats, BoundaryCorner, BoundaryGroup, CellBlock, Geometry, Lattice, MatrixFormat, OperatorInfo,
-    OperatorWriter, StencilEntry,
+    BoundaryCorner, BoundaryGroup, CellBlock, Geometry, MatrixFormat, OperatorInfo, OperatorWriter,
 };
 use fluctfem_mesh::{Block, Mesh};
 use serde_json::Map;
 
 use crate::arguments::Arguments;
 
-const MATRICES: [(Operator, formats::Operator); 7] = [
-    (Operator::Mass, formats::Operator::Mass),
-    (Operator::Gradient, formats::Operator::Gradient),
-    (Operator::Shear, formats::Operator::Shear),
-    (Operator::ShearFactor, formats::Operator::ShearFactor),
-    (Operator::Bulk, formats::Operator::Bulk),
-    (Operator::BulkFactor, formats::Operator::BulkFactor),
-    (Operator::LaplaceFactor, formats::Operator::LaplaceFactor),
-];
-
 /// Text files larger than this earn a suggestion of Parquet.
 const LARGE_TEXT: u64 = 500_000_000;
 
 /// Checks memory and disk before anything is written, and gives the expected entries of each matrix.
-pub fn plan(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler) -> Result<[u64; MATRICES.len()], Error> {
-    let entries = MATRICES.map(|(operator, _)| assembler.estimate_entries(operator) as u64);
+pub fn plan(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler) -> Result<[u64; Operator::ALL.len()], Error> {
+    let entries = Operator::ALL.map(|operator| assembler.estimate_entries(operator) as u64);
     // One matrix is in memory at a time, beside its row starts and the writer's buffers.
     let memory = 13 * entries.iter().max().unwrap_or(&0) + 64 * mesh.points.len() as u64 + (32 << 20);
     let job = format!("assembling {}", arguments.mesh.display());
@@ -72,32 +61,18 @@ pub fn write_matrices(writer: &mut OperatorWriter, assembler: &Assembler, entrie
     // Each entry counts once when it is assembled and once when it is written.
     let progress = Progress::new("assembling", 2 * entries.iter().sum::<u64>());
     let mut done = 0;
-    for ((operator, file), &entries) in MATRICES.into_iter().zip(entries) {
-        progress.label(&format!("assembling {}", file.name()));
+    for (operator, &entries) in Operator::ALL.into_iter().zip(entries) {
+        progress.label(&format!("assembling {}", operator.name()));
         let reach = |passes: f64| progress.set(done + (passes * entries as f64) as u64);
         let matrix = assembler.matrix(operator, &reach);
-        progress.label(&format!("writing {}", file.name()));
-        writer.write_matrix(file, matrix.view(), &|fraction| reach(1.0 + fraction))?;
+        progress.label(&format!("writing {}", operator.name()));
+        writer.write_matrix(operator, matrix.view(), &|fraction| reach(1.0 + fraction))?;
         done += 2 * entries;
     }
     Ok(())
 }
 
 pub fn describe(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler, boundaries: &[Boundary]) -> OperatorInfo {
-    let entry = |fluctfem_fem::StencilEntry { offset, mass, gradient, shear, bulk }| StencilEntry {
-        offset,
-        mass,
-        gradient,
-        shear,
-        bulk,
-    };
-    let lattice =
-        lattice(mesh, arguments.options()).map(|fluctfem_fem::Lattice { cells, spacing, volume, stencil }| Lattice {
-            cells,
-            spacing,
-            volume,
-            stencil: stencil.into_iter().map(entry).collect(),
-        });
     OperatorInfo {
         dimension: mesh.dimension,
         nodes: assembler.volumes().len() as u64,
@@ -110,7 +85,7 @@ pub fn describe(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler, bound
             .filter(|found| !found.corners.is_empty())
             .map(|found| found.name.clone())
             .collect(),
-        lattice,
+        lattice: lattice(mesh, arguments.options()),
         provenance: Map::from_iter([
             ("program".into(), concat!("assemble ", env!("CARGO_PKG_VERSION")).into()),
             ("mesh".into(), arguments.mesh.to_string_lossy().into()),

@@ -2,27 +2,14 @@
 
 use fluctfem_mesh::vector::{Vector, add, dot, largest, norm, sub};
 use fluctfem_mesh::{Element, MOST_CORNERS, Mesh, Nodes};
+use fluctfem_schema::{Matrix, Operator};
 
 use crate::forms::{self, Coupling, Tensor};
 use crate::laplace::Laplace;
 use crate::quadrature::{Basis, Mapped, Point, Rule};
 use crate::rows::Rows;
 use crate::space::Space;
-use crate::{Boundary, Mass, Matrix, Options, Quadrature, TooLarge, boundary};
-
-/// One of the matrices. Velocity component k of node i is unknown d·i + k.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Operator {
-    Mass,
-    Gradient,
-    Shear,
-    /// L with L Lᵀ = K. Its columns run over the cells in Morton order, then quadrature points, then stress components.
-    ShearFactor,
-    Bulk,
-    BulkFactor,
-    /// L with L Lᵀ = (∇φ_i, ∇φ_j), and a row for each node.
-    LaplaceFactor,
-}
+use crate::{Boundary, Mass, Options, Quadrature, TooLarge, boundary};
 
 /// A mesh, prepared for assembly.
 pub struct Assembler<'a> {

@@ -5,31 +5,12 @@ use std::collections::BTreeMap;
 
 use fluctfem_mesh::vector::{Vector, sub};
 use fluctfem_mesh::{Block, Element, MOST_CORNERS, Mesh};
+use fluctfem_schema::{Lattice, Matrix, StencilEntry};
 
-use crate::{Matrix, Operators, Options};
+use crate::{Operators, Options};
 
 /// How far from its site a point may lie, in spacings. Gmsh's own regular meshes are off by about 1e-12 of the box.
 const TOLERANCE: f64 = 1e-8;
-
-/// A mesh on which every node has the same rows of every operator.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Lattice {
-    pub cells: Vec<usize>,
-    pub spacing: Vec<f64>,
-    /// Of one node.
-    pub volume: f64,
-    pub stencil: Vec<StencilEntry>,
-}
-
-/// What couples a node to the one `offset` cells away. The blocks are d by d, row by row.
-#[derive(Debug, Clone, PartialEq)]
-pub struct StencilEntry {
-    pub offset: Vec<i64>,
-    pub mass: f64,
-    pub gradient: Vec<f64>,
-    pub shear: Vec<f64>,
-    pub bulk: Vec<f64>,
-}
 
 /// A cell, by the corners of the lattice's cube that it uses. The bits of a corner are its coordinates.
 type Pattern = (Element, Vec<usize>);

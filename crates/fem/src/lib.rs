@@ -18,14 +18,12 @@ mod quadrature;
 mod rows;
 mod space;
 
-pub use assembler::{Assembler, Operator};
+pub use assembler::Assembler;
 pub use boundary::Boundary;
 use fluctfem_mesh::Mesh;
 use fluctfem_mesh::vector::Vector;
-pub use lattice::{Lattice, StencilEntry, lattice};
-
-/// Compressed rows.
-pub type Matrix = sprs::CsMatI<f64, u32, usize>;
+pub use fluctfem_schema::{Lattice, Matrix, Operator, StencilEntry};
+pub use lattice::lattice;
 
 /// Where quadrilaterals and hexahedra are sampled. The other elements are integrated exactly either way.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 pub use builder::MatrixBuilder;
+pub use fluctfem_schema::Matrix;
 use watched::Watched;
 
 use crate::error::open_input;
@@ -16,8 +17,6 @@ use crate::table::{Table, integers, numbers, write_table};
 use crate::text::market::MarketReader;
 use crate::{Error, Result, write_atomically};
 
-/// Compressed rows, with sorted and summed entries.
-pub type Matrix = sprs::CsMatI<f64, u32, usize>;
 pub type MatrixView<'a> = sprs::CsMatViewI<'a, f64, u32, usize>;
 
 /// How a matrix is stored. It parses from `mtx` or `parquet`.

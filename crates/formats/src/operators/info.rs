@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 
+use fluctfem_schema::Lattice;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -29,24 +30,4 @@ pub struct OperatorInfo {
     /// All other keys.
     #[serde(flatten)]
     pub provenance: Map<String, Value>,
-}
-
-/// A uniform periodic box, on which every node has the same rows of every operator.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Lattice {
-    pub cells: Vec<usize>,
-    pub spacing: Vec<f64>,
-    /// Of one node.
-    pub volume: f64,
-    pub stencil: Vec<StencilEntry>,
-}
-
-/// What couples a node to the one `offset` cells away. The blocks are d by d, row by row.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct StencilEntry {
-    pub offset: Vec<i64>,
-    pub mass: f64,
-    pub gradient: Vec<f64>,
-    pub shear: Vec<f64>,
-    pub bulk: Vec<f64>,
 }

@@ -9,8 +9,9 @@ mod writer;
 use std::path::{Path, PathBuf};
 
 pub use boundary::{BoundaryCorner, BoundaryGroup};
+pub use fluctfem_schema::{Lattice, Operator, StencilEntry};
 pub use geometry::{CellBlock, Geometry};
-pub use info::{Lattice, OperatorInfo, StencilEntry};
+pub use info::OperatorInfo;
 pub use nodes::Nodes;
 pub use writer::OperatorWriter;
 
@@ -22,39 +23,8 @@ pub(crate) const POINTS: &str = "points.parquet";
 pub(crate) const CELLS: &str = "cells.parquet";
 const BOUNDARY: &str = "boundary.parquet";
 
-/// One of the folder's matrices.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Operator {
-    Mass,
-    Gradient,
-    Shear,
-    ShearFactor,
-    Bulk,
-    BulkFactor,
-    /// Optional: L with a row for each node, and L Lᵀ = (∇φ_i, ∇φ_j).
-    LaplaceFactor,
-}
-
-impl Operator {
-    pub const ALL: [Self; 7] =
-        [Self::Mass, Self::Gradient, Self::Shear, Self::ShearFactor, Self::Bulk, Self::BulkFactor, Self::LaplaceFactor];
-
-    /// The file's name without its extension.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Mass => "mass",
-            Self::Gradient => "gradient",
-            Self::Shear => "shear",
-            Self::ShearFactor => "shear_factor",
-            Self::Bulk => "bulk",
-            Self::BulkFactor => "bulk_factor",
-            Self::LaplaceFactor => "laplace_factor",
-        }
-    }
-
-    pub(crate) fn file_names(self) -> [String; 2] {
-        MatrixFormat::ALL.map(|format| format!("{}.{}", self.name(), format.extension()))
-    }
+pub(crate) fn file_names(operator: Operator) -> [String; 2] {
+    MatrixFormat::ALL.map(|format| format!("{}.{}", operator.name(), format.extension()))
 }
 
 /// An operator folder from any program, or the copies that a run folder holds. Files are read on demand.
@@ -102,12 +72,12 @@ impl OperatorFolder {
     }
 
     pub fn has(&self, operator: Operator) -> bool {
-        operator.file_names().iter().any(|name| self.path.join(name).exists())
+        file_names(operator).iter().any(|name| self.path.join(name).exists())
     }
 
     /// Opens a matrix in whichever format it has, and checks its shape.
     pub fn open_matrix(&self, operator: Operator) -> Result<MatrixFile> {
-        let [text, binary] = operator.file_names();
+        let [text, binary] = file_names(operator);
         let name = match (self.path.join(&text).exists(), self.path.join(&binary).exists()) {
             (true, false) => text,
             (false, true) => binary,

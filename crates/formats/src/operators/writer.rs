@@ -81,5 +81,5 @@ impl Drop for OperatorWriter {
 /// The description comes last.
 fn own_files() -> Vec<String> {
     let tables = [NODES, BOUNDARY, POINTS, CELLS, INFO].map(String::from);
-    Operator::ALL.into_iter().flat_map(Operator::file_names).chain(tables).collect()
+    Operator::ALL.into_iter().flat_map(super::file_names).chain(tables).collect()
 }

@@ -70,7 +70,7 @@ impl RunDirectory {
         }
         let mut names = [NODES, POINTS, CELLS].map(String::from).to_vec();
         if operators.info().nodes <= MOST_NODES_WITH_MATRICES {
-            names.extend(COPIED_MATRICES.into_iter().flat_map(Operator::file_names));
+            names.extend(COPIED_MATRICES.into_iter().flat_map(crate::operators::file_names));
         }
         names.push(operators::INFO.into());
         // Copies, not links: another assembler may rewrite its files in place.
@@ -127,5 +127,5 @@ impl Drop for RunDirectory {
 
 fn copied_files() -> Vec<String> {
     let tables = [operators::INFO, NODES, POINTS, CELLS, CONSTRAINTS].map(String::from);
-    tables.into_iter().chain(COPIED_MATRICES.into_iter().flat_map(Operator::file_names)).collect()
+    tables.into_iter().chain(COPIED_MATRICES.into_iter().flat_map(crate::operators::file_names)).collect()
 }
