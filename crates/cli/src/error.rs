@@ -1,5 +1,8 @@
 use std::fmt::{self, Display};
+use std::io::Write;
 use std::process::ExitCode;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a program stops, and with which exit code.
 #[derive(Debug, Clone)]
@@ -32,7 +35,8 @@ impl Error {
     /// Prints the message, if there is one.
     pub fn report(&self) -> ExitCode {
         if !self.message.is_empty() {
-            crate::note(format_args!("error: {}", self.message));
+            // One write keeps the line whole beside other processes.
+            let _ = std::io::stderr().write_all(format!("error: {}\n", self.message).as_bytes());
         }
         ExitCode::from(self.code)
     }

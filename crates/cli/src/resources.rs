@@ -1,61 +1,80 @@
 //! How much memory and disk a job may use.
 
-use std::ffi::CString;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use crate::Error;
+use rustix::process::{Resource, getrlimit};
+
+use crate::error::Error;
+use crate::output::warn;
+
+/// Bytes that are still free, where the system tells.
+#[derive(Debug, Clone, Copy)]
+pub struct MemoryLimits {
+    /// What the machine and its control groups allow to all processes together.
+    shared: Option<u64>,
+    /// What `ulimit` allows to each.
+    own: Option<u64>,
+}
+
+impl MemoryLimits {
+    pub fn now() -> Self {
+        let machine = kibibytes("/proc/meminfo", "MemAvailable:").or_else(|| kibibytes("/proc/meminfo", "MemTotal:"));
+        Self { shared: machine.into_iter().chain(control_group_limit()).min(), own: address_space_left() }
+    }
+
+    pub fn for_each_of(self, processes: usize) -> Option<u64> {
+        self.shared.map(|bytes| bytes / processes.max(1) as u64).into_iter().chain(self.own).min()
+    }
+
+    /// Refuses a job whose `processes` on this machine each need `bytes`: "`job` needs about ...; `remedy`".
+    pub fn require(self, bytes: u64, processes: usize, job: &str, remedy: &str) -> Result<(), Error> {
+        let to_each =
+            if processes > 1 { format!(" to each of the {processes} on this machine") } else { String::new() };
+        match self.for_each_of(processes) {
+            Some(available) if bytes > available => Err(Error::input(format!(
+                "{job} needs about {} of memory{}, but only {} is available{to_each}; {remedy}",
+                format_bytes(bytes),
+                if processes > 1 { " a process" } else { "" },
+                format_bytes(available)
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
 
 /// Bytes that this process can still use: the least that the machine, its control groups and `ulimit` allow.
 pub fn available_memory() -> Option<u64> {
-    let machine = kibibytes("/proc/meminfo", "MemAvailable:").or_else(physical_memory);
-    [machine, control_group_limit(), address_space_left()].into_iter().flatten().min()
+    MemoryLimits::now().for_each_of(1)
 }
 
-/// The most memory that this process has had resident, in bytes.
+/// Refuses a job of one process that needs more than [`available_memory`].
+pub fn require_memory(bytes: u64, job: &str, remedy: &str) -> Result<(), Error> {
+    MemoryLimits::now().require(bytes, 1, job, remedy)
+}
+
+/// The most memory that this process has had resident, in bytes; 0 on a system without `/proc`.
 pub fn peak_memory() -> u64 {
-    // getrusage also counts the parent's memory from before exec, so it is only the fallback.
-    kibibytes("/proc/self/status", "VmHWM:").unwrap_or_else(|| {
-        // SAFETY: zero is a valid `rusage`, and the call writes only into it.
-        let usage = unsafe {
-            let mut usage: libc::rusage = std::mem::zeroed();
-            libc::getrusage(libc::RUSAGE_SELF, &mut usage);
-            usage
-        };
-        usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
-    })
+    kibibytes("/proc/self/status", "VmHWM:").unwrap_or(0)
 }
 
 /// The machine's cores, whichever of them this process may use.
 pub fn machine_cores() -> usize {
-    // SAFETY: sysconf only reads system settings.
-    usize::try_from(unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }).unwrap_or(1)
+    let is_core = |line: &&str| line.strip_prefix("cpu").is_some_and(|rest| rest.starts_with(char::is_numeric));
+    let listed = fs::read_to_string("/proc/stat").map_or(0, |text| text.lines().filter(is_core).count());
+    listed.max(std::thread::available_parallelism().map_or(1, usize::from))
 }
 
-/// Refuses a job that needs more than [`available_memory`]: "`job` needs about ...; `remedy`".
-pub fn require_memory(bytes: u64, job: &str, remedy: &str) -> Result<(), Error> {
-    match available_memory() {
-        Some(available) if bytes > available => Err(Error::input(format!(
-            "{job} needs about {} of memory, but only {} is available; {remedy}",
-            format_bytes(bytes),
-            format_bytes(available)
-        ))),
-        _ => Ok(()),
-    }
+/// The warning for when the disk that will hold `output` has less than `bytes` free.
+pub fn disk_shortage(output: &Path, bytes: u64, remedy: &str) -> Option<String> {
+    let disk = output.ancestors().chain([Path::new(".")]).find_map(|folder| rustix::fs::statvfs(folder).ok())?;
+    let free = Some(disk.f_bavail.saturating_mul(disk.f_frsize)).filter(|&free| free < bytes)?;
+    let (needed, free) = (format_bytes(bytes), format_bytes(free));
+    Some(format!("{} will take about {needed}, but its disk has only {free} free; {remedy}", output.display()))
 }
 
-/// Warns when the disk that will hold `output` has less than `bytes` free.
 pub fn warn_if_disk_is_short(output: &Path, bytes: u64, remedy: &str) {
-    let free = output.ancestors().chain([Path::new(".")]).find_map(free_disk);
-    if let Some(free) = free.filter(|&free| free < bytes) {
-        crate::warn(format_args!(
-            "{} will take about {}, but its disk has only {} free; {remedy}",
-            output.display(),
-            format_bytes(bytes),
-            format_bytes(free)
-        ));
-    }
+    disk_shortage(output, bytes, remedy).into_iter().for_each(warn);
 }
 
 /// A size in decimal units, such as `1.5 GB`.
@@ -69,12 +88,6 @@ fn kibibytes(file: &str, key: &str) -> Option<u64> {
     let text = fs::read_to_string(file).ok()?;
     let value = text.lines().find_map(|line| line.strip_prefix(key))?;
     value.split_whitespace().next()?.parse::<u64>().ok().map(|count| count * 1024)
-}
-
-fn physical_memory() -> Option<u64> {
-    // SAFETY: sysconf only reads system settings.
-    let (pages, size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-    u64::try_from(pages).ok()?.checked_mul(u64::try_from(size).ok()?)
 }
 
 /// Schedulers and containers set this, on the process's own group or on one above it.
@@ -93,24 +106,9 @@ fn control_group_limit() -> Option<u64> {
     groups.lines().filter_map(limit_of).min()
 }
 
-#[allow(clippy::unnecessary_cast, reason = "the C types differ between platforms")]
 fn address_space_left() -> Option<u64> {
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    // SAFETY: the call writes only into `limit`.
-    let known = unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) } == 0;
     let used = kibibytes("/proc/self/status", "VmSize:").unwrap_or(0);
-    (known && limit.rlim_cur != libc::RLIM_INFINITY).then(|| (limit.rlim_cur as u64).saturating_sub(used))
-}
-
-#[allow(clippy::unnecessary_cast, reason = "the C types differ between platforms")]
-fn free_disk(path: &Path) -> Option<u64> {
-    let path = CString::new(path.as_os_str().as_bytes()).ok()?;
-    // SAFETY: zero is a valid `statvfs`, `path` ends in NUL, and the call writes only into `disk`.
-    unsafe {
-        let mut disk: libc::statvfs = std::mem::zeroed();
-        (libc::statvfs(path.as_ptr(), &mut disk) == 0)
-            .then(|| (disk.f_bavail as u64).saturating_mul(disk.f_frsize as u64))
-    }
+    getrlimit(Resource::As).current.map(|limit| limit.saturating_sub(used))
 }
 
 #[cfg(test)]
@@ -122,6 +120,14 @@ mod tests {
         assert_eq!(format_bytes(0), "0.0 kB");
         assert_eq!(format_bytes(1_500_000_000), "1.5 GB");
         assert_eq!(format_bytes(u64::MAX), "18.4 EB");
+    }
+
+    #[test]
+    fn processes_share_the_machine_but_each_has_its_own_ulimit() {
+        let limits = MemoryLimits { shared: Some(64_000), own: Some(4_000) };
+        assert!(limits.require(3_000, 16, "this", "").is_ok());
+        assert!(limits.require(5_000, 2, "this", "").is_err());
+        assert!(limits.require(3_000, 32, "this", "").is_err());
     }
 
     #[test]

@@ -1,49 +1,73 @@
 //! Outputs that appear whole or not at all.
 
 use std::ffi::OsString;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use crate::lock::LockedFile;
 use crate::{Error, Result};
 
 /// A buffered file that takes its name only on [`commit`](Self::commit), and vanishes if dropped before.
 ///
 /// Until then it is `.NAME.partial` in the same folder, which the next attempt reuses if this one is killed.
 pub struct AtomicFile {
-    writer: BufWriter<File>,
+    writer: BufWriter<Target>,
     path: PathBuf,
-    partial: Option<PathBuf>,
+}
+
+enum Target {
+    Partial(LockedFile),
+    Direct(File),
+}
+
+impl Target {
+    fn file(&self) -> &File {
+        match self {
+            Self::Partial(partial) => partial.file(),
+            Self::Direct(file) => file,
+        }
+    }
+}
+
+impl Write for Target {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file().flush()
+    }
 }
 
 impl AtomicFile {
     /// Starts the file, creating its folder if need be. A device or a pipe is written directly.
     pub fn create(path: &Path) -> Result<Self> {
-        let (file, path, partial) = match path.metadata() {
+        let (target, path) = match path.metadata() {
             Ok(found) if found.is_dir() => return Err(Error::invalid(path, "is a folder; give a file name")),
-            Ok(found) if !found.is_file() => (File::create(path).map_err(Error::writing(path))?, path.into(), None),
+            Ok(found) if !found.is_file() => {
+                (Target::Direct(File::create(path).map_err(Error::writing(path))?), path.into())
+            }
             _ => {
                 let path = if path.is_symlink() { path.canonicalize().unwrap_or(path.into()) } else { path.into() };
                 let partial = partial_path(&path)?;
                 fs::create_dir_all(folder_of(&path)).map_err(Error::writing(&path))?;
-                let file = lock(&partial, &path)?;
-                file.set_len(0).map_err(Error::writing(&path))?;
-                (file, path, Some(partial))
+                let partial = LockedFile::take(&partial, &path)?;
+                partial.file().set_len(0).map_err(Error::writing(&path))?;
+                (Target::Partial(partial), path)
             }
         };
-        Ok(Self { writer: BufWriter::with_capacity(1 << 16, file), path, partial })
+        Ok(Self { writer: BufWriter::with_capacity(1 << 16, target), path })
     }
 
     /// Puts the bytes on the disk, then gives them their name.
-    pub fn commit(mut self) -> Result<()> {
-        self.writer.flush().map_err(Error::writing(&self.path))?;
-        if let Some(partial) = &self.partial {
-            self.writer.get_ref().sync_data().map_err(Error::writing(&self.path))?;
-            fs::rename(partial, &self.path).map_err(Error::writing(&self.path))?;
-            self.partial = None;
-        }
-        Ok(())
+    pub fn commit(self) -> Result<()> {
+        let written = self.writer.into_inner().map_err(io::IntoInnerError::into_error);
+        let named = written.and_then(|target| match target {
+            Target::Partial(partial) => sync_file(partial.file()).and_then(|()| partial.rename(&self.path)),
+            Target::Direct(_) => Ok(()),
+        });
+        named.map_err(Error::writing(&self.path))
     }
 }
 
@@ -58,14 +82,6 @@ impl Write for AtomicFile {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
-    }
-}
-
-impl Drop for AtomicFile {
-    fn drop(&mut self) {
-        if let Some(partial) = &self.partial {
-            let _ = fs::remove_file(partial);
-        }
     }
 }
 
@@ -92,20 +108,12 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Opens and locks `file`, which guards `output`. The system lifts the lock when the process ends, however it ends.
-pub(crate) fn lock(file: &Path, output: &Path) -> Result<File> {
-    let handle = File::options().write(true).create(true).truncate(false).open(file).map_err(Error::writing(output))?;
-    // Some cluster file systems have no locks, which is no reason to refuse work.
-    let taken = matches!(handle.try_lock(), Err(TryLockError::WouldBlock));
-    // The last holder may have renamed the file between the opening and the locking.
-    let same = matches!((handle.metadata(), file.metadata()), (Ok(a), Ok(b)) if a.ino() == b.ino());
-    if taken || !same {
-        return Err(Error::invalid(
-            output,
-            "another process is writing it; wait for that one, or choose another output",
-        ));
+/// Some network and FUSE file systems cannot sync, and say so with EINVAL. That is no failure to write.
+fn sync_file(file: &File) -> io::Result<()> {
+    match file.sync_data() {
+        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => Ok(()),
+        outcome => outcome,
     }
-    Ok(handle)
 }
 
 /// Makes the renames in a folder survive a power cut, where the file system can.
@@ -128,5 +136,18 @@ pub(crate) fn remove_if_present(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(Error::writing(path)(error)),
         _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_cannot_be_synced_is_no_error() {
+        let (_reader, writer) = io::pipe().unwrap();
+        let pipe = File::from(std::os::fd::OwnedFd::from(writer));
+        assert_eq!(pipe.sync_data().unwrap_err().kind(), io::ErrorKind::InvalidInput);
+        sync_file(&pipe).unwrap();
     }
 }

@@ -1,74 +1,183 @@
-//! A user's initial state, as Parquet or CSV.
+//! The states that a run may start from: a user's table, a snapshot, or another run.
 
-use std::io::{Read, Seek};
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
-use crate::error::open_input;
-use crate::table::{Table, VELOCITY, as_index};
-use crate::text::spreadsheet::Spreadsheet;
+use fluctfem_schema::{Field, Role};
+
+use crate::numbers::NumberFile;
+use crate::run::{RunFolder, SEED};
+use crate::table::{NodeSet, as_index};
 use crate::{Error, Result};
 
-/// The state of one node.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct StateRow {
-    pub node: u32,
-    pub density: f64,
-    /// Zero beyond the dimension.
-    pub velocity: [f64; 3],
+const HEADER: &[&str] = &["node", "rho", "ux", "uy"];
+/// The columns that tell the states of one table apart.
+const KEYS: [&str; 2] = ["step", "replica"];
+
+/// One state, or one for each replica at the last step that the input has.
+pub struct InitialStates {
+    path: PathBuf,
+    files: Vec<PathBuf>,
+    nodes: u32,
+    /// None if all rows belong to one state.
+    chosen: Option<(u64, Vec<u64>)>,
+    is_snapshot: bool,
+    seed: Option<u64>,
 }
 
-/// Visits the state of each of `nodes` nodes, in the file's order, and fails unless each appears exactly once.
-///
-/// A problem that `visit` names is reported with its place in the file.
-pub fn read_initial_state(
-    path: &Path,
-    dimension: usize,
-    nodes: u32,
-    mut visit: impl FnMut(StateRow) -> Result<(), String>,
-) -> Result<()> {
-    let mut seen = crate::table::NodeSet::new(nodes);
-    let mut accept = |values: &[f64]| {
-        let node = as_index(values[0]).ok_or_else(|| format!("`node` is {}, not a node number", values[0]))?;
-        seen.insert(node)?;
-        let mut velocity = [0.0; 3];
-        velocity[..dimension].copy_from_slice(&values[2..2 + dimension]);
-        if values[2 + dimension..].iter().any(|&component| component != 0.0) {
-            return Err(format!("node {node} moves along an axis that a mesh of dimension {dimension} does not have"));
-        }
-        visit(StateRow { node: node as u32, density: values[1], velocity })
-    };
-    let wanted = |has: &dyn Fn(&str) -> bool| -> Vec<&str> {
-        let surplus = VELOCITY[dimension..].iter().filter(|name| has(name));
-        ["node", "rho"].iter().chain(&VELOCITY[..dimension]).chain(surplus).copied().collect()
-    };
-
-    let mut file = open_input(path)?;
-    let mut magic = Vec::new();
-    file.by_ref().take(4).read_to_end(&mut magic).and_then(|_| file.rewind()).map_err(Error::reading(path))?;
-    if magic == b"PAR1" {
-        let table = Table::open(path)?;
-        let names = wanted(&|name| table.has(name));
-        table.read(&names, |batch| {
-            let columns = names.iter().map(|name| batch.numbers(name)).collect::<Result<Vec<_>>>()?;
-            let mut values = vec![0.0; names.len()];
-            (0..batch.rows()).try_for_each(|row| {
-                values.iter_mut().zip(&columns).for_each(|(value, column)| *value = column[row]);
-                accept(&values).map_err(|problem| batch.error(row, problem))
-            })
-        })?;
-    } else {
-        let sheet = Spreadsheet::new(file, "node").map_err(Error::in_text(path))?;
-        let find = |name: &str| {
-            let mut matching = (0..sheet.names().len()).filter(|&column| sheet.names()[column] == name);
-            match (matching.next(), matching.next()) {
-                (Some(column), None) => Ok(column),
-                (Some(_), Some(_)) => Err(Error::invalid(path, format!("two columns are called `{name}`; remove one"))),
-                _ => Err(Error::invalid(path, format!("the header has no column `{name}`; add it"))),
-            }
+impl InitialStates {
+    /// `path` is a Parquet or CSV file, a run folder, or the `snapshots` or `checkpoint` folder in one.
+    pub fn open(path: &Path, nodes: u32) -> Result<Self> {
+        let whole_path = path.canonicalize().map_err(Error::reading(path))?;
+        let run = whole_path.ancestors().take(3).find_map(|folder| RunFolder::open(folder).ok());
+        let (files, last_step) = match &run {
+            _ if !path.is_dir() => (vec![path.to_owned()], u64::MAX),
+            Some(run) if run.holds_states_in(&whole_path) => (run.latest_parts(&whole_path)?, run.last_step()),
+            _ if path.join("run.json").exists() => return RunFolder::open(path).and(Err(no_run(path))),
+            _ => return Err(no_run(path)),
         };
-        let names = wanted(&|name| sheet.names().iter().any(|found| found == name));
-        let columns = names.into_iter().map(find).collect::<Result<Vec<_>>>()?;
-        sheet.read(&columns, &mut accept).map_err(Error::in_text(path))?;
+        let first = files.first().ok_or_else(|| Error::invalid(path, "the run has saved no state yet"))?;
+        let first = NumberFile::open(first, HEADER)?;
+        let is_snapshot = KEYS.iter().all(|key| first.has(key));
+        let of_run = run.filter(|run| is_snapshot && run.info().kb * run.info().temperature > 0.0);
+        let seed = first.annotation(SEED).and_then(|seed| seed.parse().ok());
+        let seed = seed.or_else(|| of_run?.info().other.get("seed")?.as_u64());
+
+        let mut states = Self { path: path.into(), files, nodes, chosen: None, is_snapshot, seed };
+        if path.is_dir() || (KEYS.iter().any(|key| first.has(key)) && rows_in(&first)? > u64::from(nodes)) {
+            states.chosen = Some(states.last_states(last_step)?);
+        }
+        Ok(states)
     }
-    seen.require_all().map_err(|problem| Error::invalid(path, problem))
+
+    /// How many states there are.
+    pub fn count(&self) -> usize {
+        self.chosen.as_ref().map_or(1, |(_, replicas)| replicas.len())
+    }
+
+    /// The step that was chosen, if the input may hold several.
+    pub fn step(&self) -> Option<u64> {
+        self.chosen.as_ref().map(|chosen| chosen.0)
+    }
+
+    /// Whether it has the columns of a run's output.
+    pub fn is_snapshot(&self) -> bool {
+        self.is_snapshot
+    }
+
+    /// That of the run that wrote the states, if it is known and the run had noise.
+    pub fn seed(&self) -> Option<u64> {
+        self.seed
+    }
+
+    fn last_states(&self, last_step: u64) -> Result<(u64, Vec<u64>)> {
+        let (mut latest, mut replicas) = (0, BTreeSet::new());
+        for file in &self.files {
+            read_keyed(&NumberFile::open(file, HEADER)?, &["node"], |[step, replica], _| {
+                if step > latest && step <= last_step {
+                    (latest, replicas) = (step, BTreeSet::new());
+                }
+                replicas.extend((step == latest).then_some(replica));
+                Ok(())
+            })?;
+        }
+        if replicas.is_empty() {
+            return Err(Error::invalid(&self.path, "the run has saved no state yet"));
+        }
+        Ok((latest, replicas.into_iter().collect()))
+    }
+
+    /// Visits (state, node, a value for each field), and fails unless each state has each node exactly once.
+    /// A problem that `visit` names is reported with its place in the file.
+    ///
+    /// Gives the optional fields that the input lacks. Those and the internal ones are at rest.
+    pub fn read<'a>(
+        &self,
+        fields: &'a [Field],
+        mut visit: impl FnMut(usize, u32, &[f64]) -> Result<(), String>,
+    ) -> Result<Vec<&'a str>> {
+        let mut seen: Vec<NodeSet> = (0..self.count()).map(|_| NodeSet::new(self.nodes)).collect();
+        let mut absent = Vec::new();
+        for file in &self.files {
+            let file = NumberFile::open(file, HEADER)?;
+            let (present, lacking) = divide(fields, &file);
+            absent = lacking.into_iter().map(|place| fields[place].name.as_str()).collect();
+            let is_surplus = |name: &&str| file.has(name) && fields.iter().all(|field| field.name != *name);
+            let mut names = vec!["node"];
+            names.extend(present.iter().map(|&place| fields[place].name.as_str()));
+            names.extend(Field::VELOCITY.into_iter().filter(is_surplus));
+
+            let mut values: Vec<f64> = fields.iter().map(|field| field.rest).collect();
+            let mut accept = |state: usize, row: &[f64]| {
+                let node = as_index(row[0]).ok_or_else(|| format!("`node` is {}, not a node number", row[0]))?;
+                seen[state].insert(node)?;
+                if row[1 + present.len()..].iter().any(|&component| component != 0.0) {
+                    return Err(format!("node {node} moves along an axis that this mesh does not have"));
+                }
+                present.iter().zip(&row[1..]).for_each(|(&place, &value)| values[place] = value);
+                visit(state, node as u32, &values)
+            };
+            match &self.chosen {
+                None => file.read(&names, |row| accept(0, row))?,
+                Some((chosen, replicas)) => {
+                    read_keyed(&file, &names, |[step, replica], row| match replicas.binary_search(&replica) {
+                        Ok(state) if step == *chosen => accept(state, row),
+                        _ => Ok(()),
+                    })?
+                }
+            }
+        }
+        for (state, nodes) in seen.iter().enumerate() {
+            nodes.require_all().map_err(|problem| match &self.chosen {
+                None => Error::invalid(&self.path, problem),
+                Some((step, replicas)) => {
+                    let remedy = "if several ranks wrote the run, give its folder";
+                    Error::invalid(
+                        &self.path,
+                        format!("replica {} at step {step}: {problem}; {remedy}", replicas[state]),
+                    )
+                }
+            })?;
+        }
+        Ok(absent)
+    }
+}
+
+fn no_run(path: &Path) -> Error {
+    Error::invalid(path, "is a folder, but no run folder; give one of those, or a Parquet or CSV file")
+}
+
+fn rows_in(file: &NumberFile) -> Result<u64> {
+    let mut rows = 0;
+    file.read(&["node"], |_| {
+        rows += 1;
+        Ok(())
+    })?;
+    Ok(rows)
+}
+
+/// The places of the fields that are read, and of the optional ones that are not. A vector comes whole or not at all.
+fn divide(fields: &[Field], file: &NumberFile) -> (Vec<usize>, Vec<usize>) {
+    let is_given = |field: &Field| {
+        let is_with = |other: &Field| other == field || (field.vector.is_some() && other.vector == field.vector);
+        field.role == Role::Required || fields.iter().any(|other| is_with(other) && file.has(&other.name))
+    };
+    (0..fields.len()).filter(|&place| fields[place].role != Role::Internal).partition(|&place| is_given(&fields[place]))
+}
+
+/// Visits each row with its step and replica, which are 0 where the file has no such column.
+fn read_keyed(
+    file: &NumberFile,
+    names: &[&str],
+    mut visit: impl FnMut([u64; 2], &[f64]) -> Result<(), String>,
+) -> Result<()> {
+    let present: Vec<usize> = (0..KEYS.len()).filter(|&key| file.has(KEYS[key])).collect();
+    let all: Vec<&str> = names.iter().copied().chain(present.iter().map(|&key| KEYS[key])).collect();
+    file.read(&all, |row| {
+        let mut keys = [0; 2];
+        for (&key, &value) in present.iter().zip(&row[names.len()..]) {
+            keys[key] = as_index(value).ok_or_else(|| format!("`{}` is {value}, not a whole number", KEYS[key]))?;
+        }
+        visit(keys, &row[..names.len()])
+    })
 }

@@ -13,11 +13,16 @@ use crate::{Error, Result, write_atomically};
 /// The version that is written, and the newest that is read.
 const FORMAT: u64 = 1;
 
-/// Reads a description, after checking its `format` and that the `required` keys hold numbers.
-pub(crate) fn read<T: DeserializeOwned>(path: &Path, required: &[&str]) -> Result<T> {
+/// A small text file in UTF-8 or UTF-16, without its byte-order mark.
+pub fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     open_input(path)?.take(1 << 27).read_to_end(&mut bytes).map_err(Error::reading(path))?;
-    let mut keys: Map<String, Value> = serde_json::from_str(&crate::text::decode(&bytes))
+    Ok(crate::text::decode(&bytes).into_owned())
+}
+
+/// Reads a description, after checking its `format` and that the `required` keys hold numbers.
+pub(crate) fn read<T: DeserializeOwned>(path: &Path, required: &[&str]) -> Result<T> {
+    let mut keys: Map<String, Value> = serde_json::from_str(&read_text(path)?)
         .map_err(|error| Error::invalid(path, format!("not a JSON object ({error}); write it again")))?;
     for key in ["format"].iter().chain(required) {
         let Some(value) = keys.get_mut(*key) else {

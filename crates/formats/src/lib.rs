@@ -8,9 +8,12 @@ mod csv;
 mod error;
 mod initial;
 mod json;
+mod lock;
 mod matrix;
+mod numbers;
 mod operators;
 mod run;
+mod staging;
 mod table;
 mod text;
 mod vtk;
@@ -18,13 +21,15 @@ mod vtk;
 pub use atomic::{AtomicFile, write_atomically};
 pub use csv::read_csv_columns;
 pub use error::{Error, Result, open_input};
-pub use initial::{StateRow, read_initial_state};
+pub use initial::InitialStates;
+pub use json::read_text;
 pub use matrix::{Matrix, MatrixBuilder, MatrixFile, MatrixFormat, MatrixView};
 pub use operators::{
     BoundaryCorner, BoundaryGroup, CellBlock, Geometry, Lattice, Nodes, Operator, OperatorFolder, OperatorInfo,
     OperatorWriter, StencilEntry,
 };
 pub use run::{
-    Constraint, FailedReplica, PartWriter, RunDirectory, RunFolder, RunInfo, SeriesBatch, SeriesRow, Snapshot, State,
+    FLUID_COPY, FailedReplica, FluidTable, Frame, PartContents, PartWriter, RunDirectory, RunFolder, RunInfo,
+    SeriesBatch, Snapshot,
 };
 pub use vtk::{NodeField, VtkSeries, write_vtu};

@@ -10,7 +10,7 @@ use parquet::arrow::ArrowWriter;
 use crate::{SIMULATE, square};
 
 #[track_caller]
-fn refuse(sandbox: &Sandbox, options: &str, message: &str) {
+pub fn refuse(sandbox: &Sandbox, options: &str, message: &str) {
     sandbox.refuse(&format!("{SIMULATE} -o run --steps 5 {options}"), message);
     assert!(!sandbox.path("run").exists(), "{options} left output");
 }

@@ -1,11 +1,14 @@
 //! `simulate` as its users run it.
 
 mod bad_input;
+mod cases;
 mod cluster;
+mod combinations;
 mod failure;
 mod format_1;
 mod resume;
 mod running;
+mod starts;
 
 use fluctfem_formats::Snapshot;
 use fluctfem_tests::Sandbox;
@@ -14,6 +17,9 @@ const SCHEMES: [&str; 4] = ["linear", "decoupled", "coupled", "conservative"];
 const SERIES: [&str; 6] = ["mass", "momentum_x", "kinetic_energy", "rho_ratio", "u_ratio", "rho_min"];
 /// The start of a command line for the sandbox of [`square`].
 const SIMULATE: &str = "simulate a.ops --density 0.6 --dt 0.5";
+/// A van der Waals liquid in critical units, whose interface is 3 wide.
+const LIQUID: &str = "--fluid van-der-waals --critical-density 1 --critical-temperature 1 --temperature 0.85 \
+                      --sound-speed-squared 2.2666666666666666 --capillarity 1 --density 1.85 --viscosity 1 --kb 0.01";
 
 /// A sandbox with `a.ops`: a channel of 42 nodes, with 120 molecules or more on each.
 fn square() -> Sandbox {

@@ -1,4 +1,4 @@
-use super::Matrix;
+use fluctfem_schema::Matrix;
 
 /// Collects entries in any order into a [`Matrix`], summing repeats.
 ///

@@ -1,20 +1,18 @@
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{BOUNDARY, BoundaryGroup, CELLS, Geometry, INFO, NODES, Operator, OperatorInfo, POINTS, boundary, nodes};
-use crate::atomic::{list, lock, partial_path, remove_if_present};
+use crate::atomic::{list, partial_path, remove_if_present};
+use crate::staging::Staging;
 use crate::{Error, MatrixFormat, MatrixView, Result, json};
-
-const LOCK: &str = ".lock";
 
 /// Writes an operator folder piece by piece, so that only one matrix need be in memory.
 ///
 /// Nothing appears before [`commit`](Self::commit). That replaces an earlier folder's operators and keeps its other files.
 pub struct OperatorWriter {
     path: PathBuf,
-    staging: PathBuf,
+    staging: Staging,
     format: MatrixFormat,
-    _lock: File,
 }
 
 impl OperatorWriter {
@@ -31,12 +29,7 @@ impl OperatorWriter {
         }
         // Inside an existing folder, which may be a mount point of its own.
         let staging = if path.is_dir() { path.join(".operators.partial") } else { partial_path(path)? };
-        fs::create_dir_all(&staging).map_err(Error::writing(path))?;
-        let _lock = lock(&staging.join(LOCK), path)?;
-        for leftover in list(&staging)?.iter().filter(|name| *name != LOCK) {
-            remove_if_present(&staging.join(leftover))?;
-        }
-        Ok(Self { path: path.into(), staging, format, _lock })
+        Ok(Self { path: path.into(), staging: Staging::create(staging, path)?, format })
     }
 
     pub fn write_nodes(&mut self, positions: &[[f64; 3]], volumes: &[f64]) -> Result<()> {
@@ -60,8 +53,7 @@ impl OperatorWriter {
     pub fn commit(self, info: &OperatorInfo) -> Result<()> {
         json::write(&self.staging.join(INFO), info)?;
         if !self.path.exists() {
-            fs::rename(&self.staging, &self.path).map_err(Error::writing(&self.path))?;
-            return remove_if_present(&self.path.join(LOCK));
+            return fs::rename(&*self.staging, &self.path).map_err(Error::writing(&self.path));
         }
         // The description goes first and returns last, so that a mixture of old and new is never taken for whole.
         remove_if_present(&self.path.join(INFO))?;
@@ -69,12 +61,6 @@ impl OperatorWriter {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => remove_if_present(&self.path.join(name)),
             moved => moved.map_err(Error::writing(&self.path)),
         })
-    }
-}
-
-impl Drop for OperatorWriter {
-    fn drop(&mut self) {
-        let _ = fs::remove_dir_all(&self.staging);
     }
 }
 

@@ -1,18 +1,11 @@
 use std::path::Path;
 
+use fluctfem_schema::Constraint;
+
 use crate::Result;
 use crate::table::{Table, VELOCITY, integers, numbers, write_table};
 
 const PROJECTOR: [[&str; 3]; 3] = [["pxx", "pxy", "pxz"], ["pyx", "pyy", "pyz"], ["pzx", "pzy", "pzz"]];
-
-/// A node that a wall holds: its velocity is `velocity` plus anything in the range of `projector`.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Constraint {
-    pub node: u32,
-    /// Zero beyond the dimension.
-    pub projector: [[f64; 3]; 3],
-    pub velocity: [f64; 3],
-}
 
 pub(super) fn read(path: &Path, dimension: usize, nodes: usize) -> Result<Vec<Constraint>> {
     let mut names = vec!["node"];
@@ -21,7 +14,11 @@ pub(super) fn read(path: &Path, dimension: usize, nodes: usize) -> Result<Vec<Co
     Table::open(path)?.read(&names, |batch| -> Result<()> {
         let first = all.len();
         let nodes = batch.indices("node", nodes as u64)?;
-        all.extend(nodes.iter().map(|&node| Constraint { node: node as u32, ..Default::default() }));
+        all.extend(nodes.iter().map(|&node| Constraint {
+            node: node as u32,
+            projector: [[0.0; 3]; 3],
+            velocity: [0.0; 3],
+        }));
         for i in 0..dimension {
             all[first..].iter_mut().zip(batch.numbers(VELOCITY[i])?.iter()).for_each(|(row, &u)| row.velocity[i] = u);
             for j in 0..dimension {

@@ -2,30 +2,31 @@
 
 mod constraints;
 mod directory;
+mod fluid;
 mod info;
+mod names;
 mod parts;
+mod rows;
 mod series;
 mod snapshots;
-mod states;
 
 use std::path::{Path, PathBuf};
 
-pub use constraints::Constraint;
 pub use directory::RunDirectory;
+use fluctfem_schema::{Constraint, Field};
+pub use fluid::FluidTable;
 pub use info::{FailedReplica, RunInfo};
-pub use parts::PartWriter;
-pub use series::{SeriesBatch, SeriesRow};
+pub use names::FLUID_COPY;
+use names::{CHECKPOINT, CONSTRAINTS, INFO, PartName, SERIES, SNAPSHOTS};
+pub(crate) use parts::SEED;
+pub use parts::{PartContents, PartWriter};
+pub use rows::Frame;
+pub use series::SeriesBatch;
 pub use snapshots::Snapshot;
-pub use states::State;
 
 use crate::atomic::list;
-use crate::{Error, Nodes, OperatorFolder, Result, StateRow, json, operators};
-
-const INFO: &str = "run.json";
-const CONSTRAINTS: &str = "constraints.parquet";
-const SERIES: &str = "series";
-const SNAPSHOTS: &str = "snapshots";
-const CHECKPOINT: &str = "checkpoint";
+use crate::numbers::NumberFile;
+use crate::{Error, Nodes, OperatorFolder, Result, json, operators};
 
 /// A run folder from any program, finished or not. Files are read on demand, in memory that does not grow with
 /// the run's length. Rows that an unfinished run has not committed are left out.
@@ -125,15 +126,45 @@ impl RunFolder {
         reader.read(visit)
     }
 
-    /// Streams (replica, state) from the checkpoint of `step`, which `writers` processes wrote.
-    pub fn read_checkpoint(&self, step: u64, writers: u32, mut visit: impl FnMut(u32, StateRow)) -> Result<()> {
-        (0..writers).try_for_each(|writer| {
-            let name = parts::PartName { step, writer, closing: false };
-            states::read(&self.path.join(CHECKPOINT).join(name.to_string()), self.info.dimension, &mut visit)
+    /// Streams (replica, node, a value for each field) from the checkpoint of `step`, which `writers` processes wrote.
+    pub fn read_checkpoint(
+        &self,
+        (step, writers): (u64, u32),
+        fields: &[Field],
+        mut visit: impl FnMut(u32, u32, &[f64]),
+    ) -> Result<()> {
+        let names: Vec<&str> = ["replica", "node"].into_iter().chain(fields.iter().map(|field| &*field.name)).collect();
+        self.checkpoint_parts(step, writers).try_for_each(|part| {
+            NumberFile::open(&part, &["node", "rho"])?.read(&names, |row| {
+                visit(row[0] as u32, row[1] as u32, &row[2..]);
+                Ok(())
+            })
         })
     }
 
-    fn last_step(&self) -> u64 {
+    fn checkpoint_parts(&self, step: u64, writers: u32) -> impl Iterator<Item = PathBuf> {
+        let folder = self.path.join(CHECKPOINT);
+        (0..writers).map(move |writer| folder.join(PartName { step, writer, closing: false }.to_string()))
+    }
+
+    pub(crate) fn holds_states_in(&self, folder: &Path) -> bool {
+        ["", SNAPSHOTS, CHECKPOINT].iter().any(|name| self.path.join(name) == folder)
+    }
+
+    /// The files that hold the last committed state in the run folder, or in its `snapshots` if `folder` is that.
+    pub(crate) fn latest_parts(&self, folder: &Path) -> Result<Vec<PathBuf>> {
+        let writers = self.info.other.get("checkpoint").and_then(|checkpoint| checkpoint["parts"].as_u64());
+        match (self.info.steps_done, writers) {
+            (Some(step), Some(writers))
+                if folder != self.path.join(SNAPSHOTS) && self.path.join(CHECKPOINT).exists() =>
+            {
+                Ok(self.checkpoint_parts(step, writers.min(1 << 20) as u32).collect())
+            }
+            _ => self.parts(SNAPSHOTS),
+        }
+    }
+
+    pub(crate) fn last_step(&self) -> u64 {
         self.info.steps_done.filter(|_| !self.info.is_finished()).unwrap_or(u64::MAX)
     }
 

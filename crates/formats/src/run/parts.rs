@@ -1,84 +1,86 @@
 //! The Parquet parts that one process adds to a run.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::states::StateBuffer;
-use super::{CHECKPOINT, SERIES, SNAPSHOTS, SeriesRow, State, series};
+use fluctfem_schema::{Field, Role, Series};
+
+use super::names::{CHECKPOINT, PartName, SERIES, SNAPSHOTS};
+use super::rows::{Frame, Rows};
 use crate::Result;
 use crate::atomic::sync_folder;
-use crate::table::{Columns, Packing, TableWriter};
+use crate::table::{Packing, TableWriter};
 
-/// Small enough to stay in the processor's cache between transposing and encoding.
+/// Small enough to stay in the processor's cache between copying and encoding.
 const BATCH_ROWS: usize = 1 << 12;
 /// A part's footer grows in memory until the part ends, so it ends after this many row groups.
 const GROUPS_PER_PART: usize = 256;
+/// The annotation by which a part that was copied out of its folder still tells which noise made it.
+pub(crate) const SEED: &str = "fluctfem.seed";
 
-/// A part is named after its first step. No part spans a checkpoint, so the name tells whether it was committed.
-#[derive(Clone, Copy)]
-pub(super) struct PartName {
-    pub(super) step: u64,
-    pub(super) writer: u32,
-    /// A snapshot that exists only because the run ended at this step.
-    pub(super) closing: bool,
-}
-
-impl PartName {
-    pub(super) fn parse(name: &str) -> Option<Self> {
-        let mut words = name.strip_suffix(".parquet")?.split('-');
-        let (step, writer) = (words.next()?.parse().ok()?, words.next()?.parse().ok()?);
-        Some(Self { step, writer, closing: words.next().is_some() }).filter(|parsed| parsed.to_string() == name)
-    }
-}
-
-impl fmt::Display for PartName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:012}-{:05}{}.parquet", self.step, self.writer, if self.closing { "-last" } else { "" })
-    }
+/// What the parts of one run have in common.
+pub struct PartContents<'a> {
+    pub fields: &'a [Field],
+    pub observables: &'a [String],
+    pub dt: f64,
+    /// None without noise.
+    pub seed: Option<u64>,
 }
 
 /// One of the run's folders, with the part that is being written.
 struct Stream {
     folder: PathBuf,
-    name: Option<PartName>,
+    /// That of the next part, but for its step.
+    name: PartName,
+    /// Whether a part has been begun, and so has its step.
+    is_begun: bool,
     table: Option<TableWriter>,
-    states: StateBuffer,
+    rows: Rows,
+    dt: f64,
+    seed: Option<u64>,
 }
 
 impl Stream {
-    fn write(&mut self, columns: Columns) -> Result<()> {
+    /// Makes ready for rows of `step`. A full part ends only between steps.
+    fn begin(&mut self, step: u64) -> Result<()> {
+        if self.name.step < step && self.table.as_ref().is_some_and(|table| table.groups() >= GROUPS_PER_PART) {
+            self.close()?;
+        }
+        if !self.is_begun {
+            (self.name.step, self.is_begun) = (step, true);
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let columns = self.rows.take(self.dt);
         match &mut self.table {
             Some(table) => table.write(columns),
             None => {
-                let name = self.name.expect("rows name their part before they are written").to_string();
-                self.table = Some(TableWriter::create(&self.folder.join(name), Packing::Fast, columns)?);
+                let mut table = TableWriter::create(&self.folder.join(self.name.to_string()), Packing::Fast, columns)?;
+                self.seed.iter().for_each(|seed| table.annotate(SEED, seed));
+                self.table = Some(table);
                 Ok(())
             }
         }
     }
 
-    fn push_state(&mut self, state: &State, dimension: usize, dt: f64) -> Result<()> {
-        for start in (0..state.nodes.len()).step_by(BATCH_ROWS) {
-            self.states.push(state, start..state.nodes.len().min(start + BATCH_ROWS), dimension);
-            if self.states.rows() >= BATCH_ROWS {
-                let columns = self.states.take_columns(dimension, dt);
-                self.write(columns)?;
-            }
-        }
-        Ok(())
+    fn flush_whole_batch(&mut self) -> Result<()> {
+        if self.rows.count() >= BATCH_ROWS { self.flush() } else { Ok(()) }
     }
 
-    fn is_full_at(&self, step: u64) -> bool {
-        self.table.as_ref().is_some_and(|table| table.groups() >= GROUPS_PER_PART)
-            && self.name.is_some_and(|name| name.step < step)
+    fn push(&mut self, frame: &Frame) -> Result<()> {
+        self.begin(frame.step)?;
+        (0..frame.nodes.len()).step_by(BATCH_ROWS).try_for_each(|start| {
+            self.rows.push_frame(frame, start..frame.nodes.len().min(start + BATCH_ROWS));
+            self.flush_whole_batch()
+        })
     }
 
-    fn close(&mut self, dimension: usize, dt: f64) -> Result<()> {
-        if self.name.is_some() && (self.states.rows() > 0 || self.table.is_none()) {
-            let columns = self.states.take_columns(dimension, dt);
-            self.write(columns)?;
+    fn close(&mut self) -> Result<()> {
+        if self.is_begun && (self.rows.count() > 0 || self.table.is_none()) {
+            self.flush()?;
         }
-        self.name = None;
+        self.is_begun = false;
         if let Some(table) = self.table.take() {
             table.commit()?;
             sync_folder(&self.folder);
@@ -91,10 +93,6 @@ impl Stream {
 ///
 /// Parts appear on [`close_parts`](Self::close_parts), and count once `run.json` says that their steps are done.
 pub struct PartWriter {
-    writer: u32,
-    dimension: usize,
-    dt: f64,
-    rows: Vec<SeriesRow>,
     series: Stream,
     snapshots: Stream,
     closing: Stream,
@@ -103,73 +101,71 @@ pub struct PartWriter {
 
 impl PartWriter {
     /// `writer` tells apart the processes of one run, counting from 0.
-    pub fn new(run: &Path, writer: u32, dimension: usize, dt: f64) -> Self {
-        let [series, snapshots, closing, checkpoint] = [SERIES, SNAPSHOTS, SNAPSHOTS, CHECKPOINT]
-            .map(|folder| Stream { folder: run.join(folder), name: None, table: None, states: StateBuffer::default() });
-        Self { writer, dimension, dt, rows: Vec::new(), series, snapshots, closing, checkpoint }
+    pub fn new(run: &Path, writer: u32, contents: &PartContents) -> Self {
+        let stream = |folder: &str, closing: bool, rows: Rows| Stream {
+            folder: run.join(folder),
+            name: PartName { step: 0, writer, closing },
+            is_begun: false,
+            table: None,
+            rows,
+            dt: contents.dt,
+            seed: contents.seed,
+        };
+        let states = |with_internal: bool| {
+            let kept =
+                contents.fields.iter().enumerate().filter(|(_, field)| with_internal || field.role != Role::Internal);
+            Rows::new(true, kept.map(|(place, field)| (place, &field.name)))
+        };
+        Self {
+            series: stream(SERIES, false, Rows::new(false, contents.observables.iter().enumerate())),
+            snapshots: stream(SNAPSHOTS, false, states(false)),
+            closing: stream(SNAPSHOTS, true, states(false)),
+            checkpoint: stream(CHECKPOINT, false, states(true)),
+        }
     }
 
-    fn name(&self, step: u64) -> PartName {
-        PartName { step, writer: self.writer, closing: false }
-    }
-
-    pub fn write_series(&mut self, rows: impl IntoIterator<Item = SeriesRow>) -> Result<()> {
-        for row in rows {
-            self.rows.push(row);
-            if self.rows.len() == BATCH_ROWS {
-                self.flush_series()?;
+    pub fn write_series(&mut self, series: &Series) -> Result<()> {
+        series.rows().try_for_each(|(step, replica, values)| {
+            if self.series.rows.count() == 0 {
+                self.series.begin(step)?;
             }
-        }
-        Ok(())
+            self.series.rows.push_row(step, replica, values);
+            self.series.flush_whole_batch()
+        })
     }
 
-    fn flush_series(&mut self) -> Result<()> {
-        let Some(first) = self.rows.first() else { return Ok(()) };
-        if self.series.is_full_at(first.step) {
-            self.series.close(self.dimension, self.dt)?;
-        }
-        self.series.name = self.series.name.or(Some(self.name(first.step)));
-        let columns = series::columns(&self.rows, self.dimension, self.dt);
-        self.rows.clear();
-        self.series.write(columns)
-    }
-
-    pub fn write_snapshot(&mut self, state: &State) -> Result<()> {
-        if self.snapshots.is_full_at(state.step) {
-            self.snapshots.close(self.dimension, self.dt)?;
-        }
-        self.snapshots.name = self.snapshots.name.or(Some(self.name(state.step)));
-        self.snapshots.push_state(state, self.dimension, self.dt)
+    pub fn write_snapshot(&mut self, frame: &Frame) -> Result<()> {
+        self.snapshots.push(frame)
     }
 
     /// A snapshot that is taken only because the run ends here, and that a longer run would not have.
-    pub fn write_closing_snapshot(&mut self, state: &State) -> Result<()> {
-        self.closing.name = Some(PartName { closing: true, ..self.name(state.step) });
-        self.closing.push_state(state, self.dimension, self.dt)
+    pub fn write_closing_snapshot(&mut self, frame: &Frame) -> Result<()> {
+        self.closing.push(frame)
     }
 
     /// Starts this process's part of a checkpoint, which exists even if no state follows.
-    pub fn begin_checkpoint(&mut self, step: u64) {
-        self.checkpoint.name = Some(self.name(step));
+    pub fn begin_checkpoint(&mut self, step: u64) -> Result<()> {
+        self.checkpoint.begin(step)
     }
 
-    pub fn write_checkpoint(&mut self, state: &State) -> Result<()> {
-        self.checkpoint.push_state(state, self.dimension, self.dt)
+    pub fn write_checkpoint(&mut self, frame: &Frame) -> Result<()> {
+        self.checkpoint.push(frame)
+    }
+
+    fn streams(&mut self) -> [&mut Stream; 4] {
+        [&mut self.series, &mut self.snapshots, &mut self.closing, &mut self.checkpoint]
     }
 
     /// Forgets all rows that are not yet in whole files.
     pub fn abandon(&mut self) {
-        self.rows.clear();
-        for stream in [&mut self.series, &mut self.snapshots, &mut self.closing, &mut self.checkpoint] {
-            (stream.name, stream.table, stream.states) = (None, None, StateBuffer::default());
+        for stream in self.streams() {
+            (stream.is_begun, stream.table) = (false, None);
+            stream.rows.take(stream.dt);
         }
     }
 
     /// Puts all rows so far on the disk, in whole files.
     pub fn close_parts(&mut self) -> Result<()> {
-        self.flush_series()?;
-        [&mut self.series, &mut self.snapshots, &mut self.closing, &mut self.checkpoint]
-            .into_iter()
-            .try_for_each(|stream| stream.close(self.dimension, self.dt))
+        self.streams().into_iter().try_for_each(Stream::close)
     }
 }

@@ -7,7 +7,7 @@ mod writer;
 use std::collections::HashMap;
 
 pub(crate) use reader::{Batch, Table, as_index};
-pub(crate) use writer::{Columns, Packing, TableWriter, integers, numbers, write_table};
+pub(crate) use writer::{Packing, TableWriter, integers, numbers, write_table};
 
 pub(crate) const POSITION: [&str; 3] = ["x", "y", "z"];
 pub(crate) const VELOCITY: [&str; 3] = ["ux", "uy", "uz"];

@@ -36,7 +36,7 @@ pub(crate) struct TableWriter {
 
 impl TableWriter {
     /// Starts the file with its first rows.
-    pub(crate) fn create(path: &Path, packing: Packing, first: Columns) -> Result<Self> {
+    pub(crate) fn create(path: &Path, packing: Packing, first: Vec<(&str, ArrayRef)>) -> Result<Self> {
         let field =
             |(name, column): &(&str, ArrayRef)| Field::new(*name, column.data_type().clone(), column.nulls().is_some());
         let schema = Arc::new(Schema::new(first.iter().map(field).collect::<Vec<_>>()));
@@ -63,7 +63,7 @@ impl TableWriter {
         Ok(table)
     }
 
-    pub(crate) fn write(&mut self, columns: Columns) -> Result<()> {
+    pub(crate) fn write(&mut self, columns: Vec<(&str, ArrayRef)>) -> Result<()> {
         let batch = RecordBatch::try_new(self.schema.clone(), columns.into_iter().map(|(_, column)| column).collect());
         batch.map_err(ParquetError::from).and_then(|batch| self.writer.write(&batch)).map_err(write_error(&self.path))
     }

@@ -16,12 +16,8 @@ pub(crate) struct Spreadsheet<'a> {
 }
 
 impl<'a> Spreadsheet<'a> {
-    /// Takes the first line that has a column called `key`, in any letter case, as the header.
-    pub(crate) fn new(input: impl Read + 'a, key: &str) -> Result<Self, TextError> {
-        Self::headed_like(input, &[key, "rho", "ux", "uy"])
-    }
-
-    /// The same for any table. `example` is a right header of at least two names, the first of which is the key.
+    /// `example` is a right header of at least two names. The first line that has a column called like the first of
+    /// them, in any letter case, is the header.
     pub(crate) fn headed_like(mut input: impl Read + 'a, example: &[&str]) -> Result<Self, TextError> {
         let mut start = Vec::new();
         input.by_ref().take(HEADER_WINDOW).read_to_end(&mut start)?;

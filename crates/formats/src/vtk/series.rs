@@ -1,12 +1,11 @@
-use std::fs::{self, File};
+use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::{Grid, NodeField};
-use crate::atomic::{list, lock, remove_if_present, sync_folder};
+use crate::atomic::{list, remove_if_present, sync_folder};
+use crate::staging::Staging;
 use crate::{Error, Geometry, Result, write_atomically};
-
-const LOCK: &str = ".lock";
 
 /// `NAME.pvd` with a file `NAME-step-N.vtu` for each instant, and `NAME-statistics.vtu`, in one folder.
 ///
@@ -16,10 +15,8 @@ pub struct VtkSeries<'a> {
     grid: Grid<'a>,
     folder: PathBuf,
     name: String,
-    staging: PathBuf,
-    made_folder: bool,
+    staging: Staging,
     frames: Vec<(f64, String)>,
-    _lock: File,
 }
 
 impl<'a> VtkSeries<'a> {
@@ -30,12 +27,8 @@ impl<'a> VtkSeries<'a> {
         }
         let name = name.replace(|symbol: char| symbol.is_control() || symbol == '/', "_");
         let grid = Grid::new(geometry).map_err(Error::writing(folder))?;
-        let (staging, made_folder) = (folder.join(format!(".{name}.partial")), !folder.exists());
-        fs::create_dir_all(&staging).map_err(Error::writing(folder))?;
-        let _lock = lock(&staging.join(LOCK), folder)?;
-        let series = Self { grid, folder: folder.into(), name, staging, made_folder, frames: Vec::new(), _lock };
-        series.staged()?.iter().try_for_each(|leftover| remove_if_present(&series.staging.join(leftover)))?;
-        Ok(series)
+        let staging = Staging::create(folder.join(format!(".{name}.partial")), folder)?;
+        Ok(Self { grid, folder: folder.into(), name, staging, frames: Vec::new() })
     }
 
     pub fn add_frame(&mut self, step: u64, time: f64, fields: &[(&str, NodeField)]) -> Result<()> {
@@ -60,7 +53,7 @@ impl<'a> VtkSeries<'a> {
         for earlier in list(&self.folder)?.iter().filter(|file| file.to_str().is_some_and(|file| self.owns(file))) {
             remove_if_present(&self.folder.join(earlier))?;
         }
-        for file in self.staged()? {
+        for file in list(&self.staging)? {
             fs::rename(self.staging.join(&file), self.folder.join(&file)).map_err(Error::writing(&self.folder))?;
         }
         // After a power cut the index must not name files that are lost.
@@ -80,24 +73,10 @@ impl<'a> VtkSeries<'a> {
         write_atomically(&self.staging.join(file), |out| self.grid.write(out, fields))
     }
 
-    fn staged(&self) -> Result<Vec<std::ffi::OsString>> {
-        Ok(list(&self.staging)?.into_iter().filter(|file| file != LOCK).collect())
-    }
-
     fn owns(&self, file: &str) -> bool {
         let middle = file.strip_prefix(&self.name).and_then(|rest| rest.strip_suffix(".vtu")).unwrap_or_default();
         let is_step = |digits: &str| digits.len() >= 8 && digits.bytes().all(|digit| digit.is_ascii_digit());
         middle == "-statistics" || middle.strip_prefix("-step-").is_some_and(is_step)
-    }
-}
-
-impl Drop for VtkSeries<'_> {
-    fn drop(&mut self) {
-        let _ = fs::remove_dir_all(&self.staging);
-        if self.made_folder {
-            // This fails, as it should, once the folder holds anything.
-            let _ = fs::remove_dir(&self.folder);
-        }
     }
 }
 

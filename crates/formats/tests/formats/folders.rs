@@ -78,6 +78,18 @@ fn assembling_again_replaces_the_operators_and_nothing_else() {
     assert_refused(OperatorWriter::create(folder.path(), MatrixFormat::Parquet), "holds other files");
 }
 
+/// NFS and SMB may refuse to move or remove a folder with an open file in it.
+#[test]
+fn the_lock_of_a_staging_folder_lies_outside_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.ops");
+    let (writer, info) = two_nodes(&path, MatrixFormat::Parquet);
+    assert_eq!(names(&folder.path().join(".a.ops.partial")), ["nodes.parquet"]);
+    assert_refused(OperatorWriter::create(&path, MatrixFormat::Parquet), "another process is writing it");
+    writer.commit(&info).unwrap();
+    assert_eq!(names(folder.path()), ["a.ops"]);
+}
+
 #[test]
 fn a_run_description_is_checked() {
     let open = |text: &str| {

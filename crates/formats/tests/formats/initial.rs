@@ -1,4 +1,5 @@
-use fluctfem_formats::{Result, read_initial_state};
+use fluctfem_formats::{InitialStates, Result};
+use fluctfem_schema::Field;
 use proptest::prelude::*;
 
 use crate::{assert_refused, damaged, file, finite, seeded};
@@ -10,8 +11,8 @@ pub const STATE: [[f64; 3]; 2] = [[0.5, -1.25, 0.0], [1.5e-3, 2.0, 0.75]];
 pub fn read(contents: impl AsRef<[u8]>) -> Result<[[f64; 3]; 2]> {
     let (_folder, path) = file("start", contents);
     let mut state = [[f64::NAN; 3]; 2];
-    read_initial_state(&path, 2, 2, |row| {
-        state[row.node as usize] = [row.density, row.velocity[0], row.velocity[1]];
+    InitialStates::open(&path, 2)?.read(&Field::flow(2, 1.0), |_, node, values| {
+        state[node as usize].copy_from_slice(values);
         Ok(())
     })?;
     Ok(state)
@@ -45,6 +46,15 @@ fn every_way_of_saving_gives_the_same_state() {
         let text = String::from_utf8_lossy(&bytes);
         assert_eq!(read(&bytes).unwrap_or_else(|error| panic!("{error}\n{text}")), STATE, "{text}");
     }
+}
+
+#[test]
+fn the_velocity_may_be_left_out_and_the_last_step_counts() {
+    assert_eq!(read("node,rho\n1,3\n0,2\n").unwrap(), [[2.0, 0.0, 0.0], [3.0, 0.0, 0.0]]);
+    assert_eq!(read("step,node,rho\n7,1,3\n2,0,9\n7,0,2\n2,1,9\n").unwrap(), [[2.0, 0.0, 0.0], [3.0, 0.0, 0.0]]);
+    // With one row for each node, other columns mean nothing.
+    assert_eq!(read("replica,node,rho\na,1,3\nb,0,2\n").unwrap(), [[2.0, 0.0, 0.0], [3.0, 0.0, 0.0]]);
+    assert_refused(read("replica,node,rho\n0,0,1\n0,1,1\n4,0,1\n"), "replica 4 at step 0: node 1 is missing");
 }
 
 #[test]

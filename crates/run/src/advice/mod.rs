@@ -1,0 +1,27 @@
+//! What a user should know before and after stepping: the figures that decide whether a run makes sense, and remedies.
+
+mod failures;
+mod mixture;
+mod phases;
+mod remarks;
+mod step;
+mod units;
+mod walls;
+
+use fluctfem_schema::Summary;
+
+pub(crate) use failures::explain;
+pub(crate) use mixture::{largest_speed_times_spacing, peclet_warning, strays};
+pub(crate) use remarks::Remarks;
+
+use crate::setup::Setup;
+
+pub(crate) fn opening(setup: &Setup, summary: &Summary) -> Remarks {
+    let mut remarks = Remarks::default();
+    units::advise(setup, summary, &mut remarks);
+    step::advise(setup, summary, &mut remarks);
+    phases::advise(setup, summary, &mut remarks);
+    mixture::advise(setup, summary, &mut remarks);
+    walls::advise(setup, &mut remarks);
+    remarks
+}

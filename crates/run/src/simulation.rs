@@ -1,0 +1,193 @@
+//! A case on its mesh, in memory and ready to step.
+
+use std::path::Path;
+
+use fluctfem_cli::{Error, Result};
+use fluctfem_schema::{Ensemble, Failure, Field, Operators, Series, Settings, State};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::advice;
+use crate::case::Case;
+use crate::checksum::Checksum;
+use crate::load::{self, Loaded, Portion};
+use crate::setup::Setup;
+use crate::start::{Start, admit};
+use crate::wording::rounded;
+use crate::world::World;
+
+/// More is a mistake of units, and a single step could take days.
+const MOST_SUBSTEPS: u64 = 1_000_000;
+
+pub struct Simulation {
+    pub(crate) setup: Setup,
+    pub(crate) portion: Portion,
+    /// Of the operators and the walls.
+    pub(crate) checksum: Checksum,
+    ensemble: Box<dyn Ensemble>,
+    pool: ThreadPool,
+}
+
+impl Simulation {
+    /// At its initial state. Collective.
+    pub fn new(operators: &Path, case: Case, world: &World) -> Result<Self> {
+        let mut simulation = Self::at_rest(Setup::new(operators, case, world)?)?;
+        let start = simulation.read_start()?;
+        simulation.start(&start)?;
+        simulation.introduce(Some(&start))?;
+        Ok(simulation)
+    }
+
+    /// Collective.
+    pub(crate) fn at_rest(mut setup: Setup) -> Result<Self> {
+        let world = setup.world.clone();
+        let pool = world.agree(start_threads(setup.plan.threads, world.lends_its_thread))?;
+        loop {
+            let Loaded { operators, portion, mut checksum } =
+                load::load(&setup.folder, &setup.settings, &setup.plan, &world)?;
+            checksum.add_walls(&setup.walls, &setup.constraints);
+            let refusal = match pool.install(|| build(&mut setup, operators)) {
+                Ok(ensemble) => return Ok(Self { setup, portion, checksum, ensemble, pool }),
+                Err(refusal) => refusal,
+            };
+            setup = setup.with_older_scheme().ok_or_else(|| refusal.clone())??;
+            world.console.note(&format!("trying `conservative`, since `split` cannot run this: {refusal}"));
+        }
+    }
+
+    /// With every default filled in.
+    pub fn case(&self) -> &Case {
+        &self.setup.case
+    }
+
+    pub fn dt(&self) -> f64 {
+        self.setup.settings.dt
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.setup.extent.dimension
+    }
+
+    /// Of this process's own nodes.
+    pub fn positions(&self) -> &[[f64; 3]] {
+        &self.portion.positions
+    }
+
+    pub fn volumes(&self) -> &[f64] {
+        &self.portion.volumes
+    }
+
+    pub fn ensemble(&self) -> &dyn Ensemble {
+        self.ensemble.as_ref()
+    }
+
+    /// Works on the ensemble with the simulation's threads.
+    pub fn work<T: Send>(&mut self, work: impl FnOnce(&mut dyn Ensemble) -> T + Send) -> T {
+        self.pool.install(|| work(self.ensemble.as_mut()))
+    }
+
+    pub fn blank_state(&self) -> State {
+        State::at_rest(self.ensemble.fields(), self.portion.volumes.len())
+    }
+
+    /// Takes steps and records nothing.
+    pub fn advance(&mut self, steps: u64) -> Vec<Failure> {
+        self.work(|ensemble| ensemble.advance(steps, 0, &mut Series::default()))
+    }
+
+    /// What happened, and the remedy.
+    pub fn explain(&self, failure: &Failure) -> String {
+        advice::explain(&self.setup, failure)
+    }
+
+    /// Refuses values that a field cannot take. A concentration may have strayed from [0, 1].
+    pub fn admit(&self, field: &Field, values: &[f64]) -> Result<()> {
+        self.portion.layout.owned_nodes().iter().zip(values).try_for_each(|(node, &value)| {
+            admit(&self.setup, &field.name, value, true)
+                .map_err(|problem| Error::input(format!("node {node} has {problem}")))
+        })
+    }
+
+    /// Collective.
+    pub(crate) fn read_start(&self) -> Result<Start> {
+        self.setup.world.agree(Start::read(&self.setup, &self.portion, self.ensemble.fields()))
+    }
+
+    /// Collective.
+    pub(crate) fn start(&mut self, start: &Start) -> Result<()> {
+        let applied = self.pool.install(|| start.apply(&self.portion, self.ensemble.as_mut()));
+        self.setup.world.agree(applied)
+    }
+
+    /// Collective. Prints the figures that say whether the run makes sense, and warns where it may not.
+    pub(crate) fn introduce(&self, start: Option<&Start>) -> Result<()> {
+        let mut remarks = advice::opening(&self.setup, self.ensemble.summary());
+        if let Some(start) = start {
+            remarks.notes.extend_from_slice(&start.notes);
+            remarks.warnings.extend_from_slice(&start.warnings);
+            remarks.warnings.extend(self.warning_of_fast_flow(self.portion.replicas.clone().next()));
+        }
+        self.setup.world.delegate(|| remarks.tell(self.setup.world.console.as_ref()))
+    }
+
+    /// Collective. Judges by one living replica of each process.
+    pub(crate) fn warning_of_fast_flow(&self, replica: Option<u32>) -> Option<String> {
+        self.setup.settings.mixture?;
+        let mut state = self.blank_state();
+        replica.into_iter().for_each(|replica| self.ensemble.state(replica, &mut state));
+        let own = advice::largest_speed_times_spacing(&self.setup, &self.portion.volumes, &state);
+        advice::peclet_warning(&self.setup, self.setup.world.gather(&own).into_iter().fold(0.0, f64::max))
+    }
+}
+
+/// Collective. Settles the step and the length of the run too.
+fn build(setup: &mut Setup, operators: Operators) -> Result<Box<dyn Ensemble>> {
+    let Setup { world, walls, extent, settings, case, plan, .. } = setup;
+    let make = |operators, settings: &Settings, replicas| {
+        world.agree(fluctfem_solver::ensemble(operators, walls, settings, replicas).map_err(Error::input))
+    };
+    if case.dt.is_none() {
+        // Any step that needs no parts will do for asking.
+        settings.dt = 1e-3 * extent.side(extent.smallest_volume) / settings.sound_speed_squared.sqrt();
+        let longest = make(operators.clone(), settings, 0..1)?.summary().longest_substep;
+        if !longest.is_normal() {
+            return Err(Error::input("nothing on this mesh limits the step; give --dt"));
+        }
+        settings.dt = rounded_down(longest);
+        case.dt = Some(settings.dt);
+    }
+    case.steps = case.last_step(settings.dt)?;
+    let ensemble = make(operators, settings, plan.replicas.clone())?;
+    match ensemble.summary() {
+        summary if summary.substeps > MOST_SUBSTEPS => Err(Error::input(format!(
+            "--dt {} is {} times the longest stable step, which is {}; check the units, or leave --dt out",
+            rounded(settings.dt),
+            rounded(summary.substeps as f64),
+            rounded(summary.longest_substep)
+        ))),
+        _ => Ok(ensemble),
+    }
+}
+
+/// To two digits, so that times read well and round-off in the mesh does not change the step.
+fn rounded_down(value: f64) -> f64 {
+    let exponent = value.log10().floor() - 1.0;
+    let digits = (value / 10f64.powf(exponent) * (1.0 - 1e-9)).floor();
+    format!("{digits}e{exponent}").parse().unwrap_or(value)
+}
+
+/// A calling thread that joins the pool for good saves a single-threaded run from handing anything over.
+fn start_threads(threads: usize, with_this_one: bool) -> Result<ThreadPool> {
+    let builder = ThreadPoolBuilder::new().num_threads(threads);
+    let pool = if with_this_one { builder.use_current_thread() } else { builder }.build();
+    pool.map_err(|error| Error::input(format!("cannot start {threads} threads ({error}); lower --threads")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chosen_step_has_two_digits_and_never_exceeds_the_limit() {
+        assert_eq!([4.789, 0.01234, 7.31e-13, 250.9, 1.0].map(rounded_down), [4.7, 0.012, 7.3e-13, 250.0, 0.9]);
+    }
+}

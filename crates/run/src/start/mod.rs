@@ -1,0 +1,149 @@
+//! The state that stepping starts from: rest, a thermal draw, a shape, or the states of a file or another run.
+
+mod shapes;
+
+use std::path::Path;
+
+use fluctfem_cli::{Error, Result};
+use fluctfem_formats::InitialStates;
+use fluctfem_schema::{Ensemble, Field, Role, Scheme, State};
+
+use crate::checksum::Checksum;
+use crate::load::Portion;
+use crate::setup::Setup;
+use crate::wording::counted;
+use shapes::Shape;
+
+/// A checksum has at least density and three components of velocity, whatever the dimension.
+const FEWEST_SUMMED_FIELDS: usize = 4;
+
+pub(crate) struct Start {
+    /// Replica r takes number r, round and round. Only those of this process's replicas are filled.
+    states: Vec<State>,
+    is_thermal: bool,
+    /// What tells it from any other start: its name, or a checksum of its numbers.
+    pub identity: String,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Start {
+    pub fn read(setup: &Setup, portion: &Portion, fields: &[Field]) -> Result<Self> {
+        let initial = &setup.case.initial;
+        let mut start = Self {
+            states: vec![State::at_rest(fields, portion.volumes.len())],
+            is_thermal: initial.is("equilibrium"),
+            identity: initial.to_string(),
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        };
+        if initial.is("rest") || start.is_thermal {
+            return Ok(start);
+        }
+        if initial.path().exists() {
+            start.fill_from(initial.path(), setup, portion, fields)?;
+        } else if let Some(shape) = Shape::parse(&start.identity, &setup.extent) {
+            let shape = shape.map_err(|problem| Error::input(format!("--initial {initial}: {problem}")))?;
+            start.states[0].columns[0] = shape.densities(setup, &portion.positions)?;
+            start.identity = shape.to_string();
+        } else {
+            let kinds = "rest, equilibrium or a file, a run folder, drop:RADIUS, bubble:RADIUS or slab:WIDTH";
+            return Err(Error::input(format!("--initial takes {kinds}, and there is no file {initial}")));
+        }
+        Ok(start)
+    }
+
+    /// Whether `--initial` names a file that does not exist.
+    pub fn is_gone(setup: &Setup) -> bool {
+        let initial = &setup.case.initial;
+        let is_named = initial.is("rest") || initial.is("equilibrium");
+        !is_named
+            && !initial.path().exists()
+            && !matches!(Shape::parse(&initial.to_string(), &setup.extent), Some(Ok(_)))
+    }
+
+    fn fill_from(&mut self, path: &Path, setup: &Setup, portion: &Portion, fields: &[Field]) -> Result<()> {
+        let source = InitialStates::open(path, setup.extent.nodes as u32)?;
+        let at_rest = self.states.remove(0);
+        self.states = vec![State::default(); source.count()];
+        for replica in portion.replicas.clone().take(source.count()) {
+            self.states[replica as usize % source.count()] = at_rest.clone();
+        }
+        let visible: Vec<usize> = (0..fields.len()).filter(|&place| fields[place].role != Role::Internal).collect();
+        let mut checksum = Checksum::default();
+        let absent = source.read(fields, |number, node, values| {
+            for &place in &visible {
+                let (name, value) = (fields[place].name.as_str(), values[place]);
+                admit(setup, name, value, source.is_snapshot())
+                    .map_err(|problem| format!("node {node} has {problem}"))?;
+            }
+            let summed = visible.iter().map(|&place| values[place]).chain(std::iter::repeat(0.0));
+            checksum.add_state(number as u32, node, summed.take(visible.len().max(FEWEST_SUMMED_FIELDS)));
+            if let Some(local) = portion.layout.owned(node) {
+                let columns = self.states[number].columns.iter_mut();
+                columns.zip(values).for_each(|(column, &value)| column[local as usize] = value);
+            }
+            Ok(())
+        })?;
+        self.identity = checksum.text();
+        self.comment_on(&source, &absent, setup);
+        Ok(())
+    }
+
+    fn comment_on(&mut self, source: &InitialStates, absent: &[&str], setup: &Setup) {
+        let (case, count) = (&setup.case, source.count() as u64);
+        if let Some(step) = source.step() {
+            self.notes.push(format!(
+                "starting from step {step} of {}, which has {}",
+                case.initial,
+                counted(count, "replica")
+            ));
+        }
+        if !absent.is_empty() {
+            self.notes.push(format!("{} has no {}, so the values at rest stand in", case.initial, absent.join(", ")));
+        }
+        if count > 1 && count != case.replicas {
+            let fate = if count < case.replicas { "several start alike" } else { "the last go unused" };
+            self.warnings.push(format!(
+                "{} has {count} replicas and this run {}, so {fate}; --replicas {count} continues each once",
+                case.initial, case.replicas
+            ));
+        }
+        if setup.settings.thermal_energy > 0.0 && source.seed() == Some(case.seed) && source.step() != Some(0) {
+            self.warnings.push(format!(
+                "{} comes from a run with --seed {} too, so this run replays that one's noise and the two are not \
+                 independent; give another --seed, or continue that run with --resume",
+                case.initial, case.seed
+            ));
+        }
+    }
+
+    /// Collective. Puts all replicas at step 0.
+    pub fn apply(&self, portion: &Portion, ensemble: &mut dyn Ensemble) -> Result<()> {
+        ensemble.set_step(0);
+        for replica in portion.replicas.clone() {
+            ensemble.set_state(replica, &self.states[replica as usize % self.states.len()], true);
+        }
+        if self.is_thermal { ensemble.start_at_equilibrium().map_err(Error::input) } else { Ok(()) }
+    }
+}
+
+/// Refuses a value that a field cannot take, with words that follow "node 7 has".
+/// A run's own concentration may have strayed, and is never clipped.
+pub(crate) fn admit(setup: &Setup, field: &str, value: f64, is_of_a_run: bool) -> Result<(), String> {
+    match field {
+        _ if !value.is_finite() => Err(format!("{value} for `{field}`, which is not a finite number")),
+        Field::DENSITY if value <= 0.0 && setup.settings.scheme != Scheme::Linear => {
+            Err(format!("the density {value}; only `linear` takes one that is not positive"))
+        }
+        Field::DENSITY => {
+            let admitted = setup.substance.admit(value, setup.settings.capillarity);
+            admitted.map_err(|problem| format!("the density {value}, which {problem}"))
+        }
+        Field::CONCENTRATION if !is_of_a_run && !(0.0..=1.0).contains(&value) => {
+            Err(format!("the concentration {value}, but a mass fraction lies from 0 to 1"))
+        }
+        Field::TEMPERATURE if value <= 0.0 => Err(format!("the temperature {value}, which must be positive")),
+        _ => Ok(()),
+    }
+}
