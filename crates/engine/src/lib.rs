@@ -4,6 +4,7 @@
 
 #![deny(clippy::undocumented_unsafe_blocks)]
 
+mod couplings;
 mod memory;
 pub mod noise;
 mod ordering;
@@ -12,5 +13,6 @@ pub mod planes;
 mod replicas;
 pub mod simd;
 
+pub use couplings::{Coupling, Couplings, shear_trace};
 pub use packing::{Members, Packing};
 pub use replicas::{Batch, Description, Model, Replicas};

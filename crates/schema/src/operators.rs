@@ -77,6 +77,14 @@ impl Operators {
         self.share.as_ref().map_or(node as u32, |share| share.global[node])
     }
 
+    /// Collective. Fails on all processes if on any, since the others would otherwise wait for it for ever.
+    pub fn together<T>(&self, own: Result<T, Error>) -> Result<T, Error> {
+        const ELSEWHERE: &str = "another process cannot set up the solver: its processor lacks the instructions asked for, or its share of the mesh is too large";
+        let mut faults = [f64::from(own.is_err())];
+        self.share.iter().for_each(|share| share.communicator.max(&mut faults));
+        own.and_then(|value| if faults[0] == 0.0 { Ok(value) } else { Err(Error::unsupported(ELSEWHERE)) })
+    }
+
     /// The kernels index without checks, so they rely on this.
     pub fn check_shapes(&self) -> Result<(), Error> {
         let (nodes, unknowns) = (self.volumes.len(), self.dimension * self.volumes.len());

@@ -15,7 +15,6 @@ mod simd;
 mod space;
 mod stiff;
 mod units;
-mod walls;
 mod worker;
 
 use std::ops::Range;
@@ -23,7 +22,7 @@ use std::ops::Range;
 use fluctfem_engine::{Packing, Replicas};
 use fluctfem_schema::{Ensemble, Error, Operators, Scheme, Settings, Wall};
 
-pub use walls::constrain;
+pub use fluctfem_physics::constrain;
 
 /// All replicas are at rest, at step 0. The walls are those of the whole mesh, and the same on every process.
 pub fn ensemble(
@@ -33,7 +32,7 @@ pub fn ensemble(
     replicas: Range<u32>,
 ) -> Result<Box<dyn Ensemble>, Error> {
     if settings.scheme == Scheme::Split {
-        return Err(Error::unsupported("the scheme `split` is not available; use `conservative`"));
+        return fluctfem_physics::ensemble(operators, walls, settings, replicas);
     }
     refusals::require_implicit(walls, settings)?;
     let (constraints, packing) = (constrain(operators.dimension, walls), Packing::for_replicas(replicas.len()));
@@ -43,12 +42,15 @@ pub fn ensemble(
 /// Roughly the peak in bytes, for matrices with `entries` nonzeros in all. It includes those matrices, and leaves out
 /// a factorisation, which takes at most about a gigabyte.
 pub fn memory_estimate(
-    _settings: &Settings,
+    settings: &Settings,
     dimension: usize,
     nodes: u64,
     entries: u64,
     replicas: usize,
     threads: usize,
 ) -> u64 {
+    if settings.scheme == Scheme::Split {
+        return fluctfem_physics::memory_estimate(settings, dimension, nodes, entries, replicas, threads);
+    }
     model::memory_estimate(dimension, nodes, entries, replicas, threads)
 }

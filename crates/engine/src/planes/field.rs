@@ -65,6 +65,16 @@ impl<R: Real> Field<R> {
         self.is_stale = other.is_stale;
     }
 
+    /// From a plane of another field, into this one's only plane.
+    pub fn copy_plane(&mut self, other: &Self, plane: usize) {
+        self.values_mut().copy_from_slice(&other.values()[plane * other.stride..][..other.stride]);
+    }
+
+    /// Says that it has changed on some process.
+    pub fn touch(&mut self) {
+        self.is_stale = true;
+    }
+
     pub fn copy_members(&mut self, other: &Self, members: Members) {
         let width = self.packing.replicas_per_batch();
         for member in members.iter() {

@@ -191,6 +191,12 @@ impl<'r, V: Vector> Output<'r, V> {
         self.plane(0)
     }
 
+    /// The first plane, if there is one.
+    #[inline(always)]
+    pub fn optional(self) -> Option<Writable<'r, V>> {
+        if self.planes > 0 { Some(self.plane(0)) } else { None }
+    }
+
     #[inline(always)]
     pub fn vector<const N: usize>(self) -> Planes<Writable<'r, V>, N> {
         self.vector_from(0)

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Index, IndexMut, Mul, Sub};
 
-use super::vector::Vector;
+use super::vector::{Lanes, Vector};
 
 #[derive(Clone, Copy)]
 pub struct Components<V, const N: usize>(pub [V; N]);
@@ -13,12 +13,11 @@ impl<V: Vector, const N: usize> Components<V, N> {
         Self([V::zero(); N])
     }
 
-    /// The closure must be `#[inline(always)]`.
     #[inline(always)]
-    pub fn from_fn(mut component: impl FnMut(usize) -> V) -> Self {
+    pub fn from_lanes(lanes: &[Lanes; N]) -> Self {
         let mut vector = Self::zero();
         for k in 0..N {
-            vector.0[k] = component(k);
+            vector.0[k] = V::from_lanes(lanes[k]);
         }
         vector
     }
@@ -47,6 +46,14 @@ impl<V: Vector, const N: usize> Components<V, N> {
     pub fn dot(self, other: Self) -> V {
         let mut sum = self.0[0] * other.0[0];
         for k in 1..N {
+            sum = self.0[k].mul_add(other.0[k], sum);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    pub fn dot_add(self, other: Self, mut sum: V) -> V {
+        for k in 0..N {
             sum = self.0[k].mul_add(other.0[k], sum);
         }
         sum

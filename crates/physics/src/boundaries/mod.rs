@@ -1,0 +1,17 @@
+//! What boundaries do. Each kind works on the few rows of its own wall, after a move has treated all nodes alike.
+
+mod constraints;
+mod face;
+mod hold;
+mod ledger;
+mod opening;
+mod thrust;
+mod wetting;
+
+pub use constraints::constrain;
+pub(crate) use face::Face;
+pub(crate) use hold::Holds;
+pub(crate) use ledger::{Entry, Ledger};
+pub(crate) use opening::Opening;
+pub(crate) use thrust::Thrust;
+pub(crate) use wetting::Wetting;

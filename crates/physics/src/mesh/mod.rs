@@ -1,0 +1,12 @@
+//! The operators, in the forms in which the moves read them.
+
+mod directions;
+mod factor;
+mod merging;
+mod nodes;
+mod operators;
+
+pub(crate) use directions::Directions;
+pub(crate) use factor::Factor;
+pub(crate) use nodes::{Nodes, Survey, floor};
+pub(crate) use operators::Mesh;

@@ -1,0 +1,102 @@
+//! G, K, A and the noise factors.
+
+use std::array::from_fn;
+
+use fluctfem_engine::planes::{Edges, Projectors, Stiffness};
+use fluctfem_engine::simd::{Processor, Real};
+use fluctfem_engine::{Coupling, Couplings, Packing};
+use fluctfem_schema::tensor::apply;
+use fluctfem_schema::{Constraint, Error, Operators, Settings, Wall};
+
+use super::factor::{self, Factor};
+use super::nodes::{Nodes, Survey};
+use crate::properties::Properties;
+
+pub(crate) struct Mesh<R, const D: usize, const C: usize> {
+    pub nodes: Nodes<R>,
+    /// G_ij and −G_ji.
+    pub flux: Edges<R, C>,
+    /// G_ij, and k_BT (G_ij − P_j G_ji)/2V_j if there is a thermal force.
+    pub push: Edges<R, C>,
+    /// K, with the viscosities.
+    pub friction: Stiffness<R, D>,
+    /// P
+    pub free: Projectors<R, D>,
+    /// A. This and the factors exist if the run has a use for them.
+    pub laplacian: Option<Stiffness<R>>,
+    pub stress: Option<Factor<R, D>>,
+    pub slope: Option<Factor<R, 1>>,
+}
+
+impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
+    /// Collective. The operators are in the solver's units.
+    pub fn new(
+        operators: &Operators,
+        (walls, constraints): (&[Wall], &[Constraint]),
+        (settings, properties): (&Settings, &Properties),
+        has_scalars: bool,
+        lanes: (Packing, Processor),
+    ) -> Result<Self, Error> {
+        let couplings = &mut Couplings::new(operators, properties.viscosities, true);
+        let (space, survey) = Survey::new(operators, couplings, (walls, constraints), properties, lanes)?;
+        let nodes = Nodes::new(space, survey, properties);
+        let mesh =
+            Self::on(nodes, operators, couplings, constraints, (settings.heat.is_some(), has_scalars), properties);
+        operators.together(mesh)
+    }
+
+    fn on(
+        nodes: Nodes<R>,
+        operators: &Operators,
+        couplings: &mut Couplings,
+        constraints: &[Constraint],
+        (has_heat, has_scalars): (bool, bool),
+        properties: &Properties,
+    ) -> Result<Self, Error> {
+        let Nodes { space, survey: Survey { global, shortest, volumes, .. }, .. } = &nodes;
+        let constraint = |node: usize| Constraint::find(constraints, global[node]);
+        // A row of G, with the hidden entry A_ij/√λ_i.
+        let with_hidden = |row: usize, gradient: [f64; 3], laplace: f64| -> [f64; C] {
+            from_fn(|k| if k < D { gradient[k] } else { laplace / shortest[row].sqrt().max(f64::MIN_POSITIVE) })
+        };
+        let mut edges = |second: &dyn Fn(usize, &Coupling) -> [f64; C]| {
+            Edges::new(space, |node| {
+                let list = couplings.of(node)[1..].iter().filter(|edge| edge.carries() || edge.laplace != 0.0);
+                list.map(|edge| (edge.node, [with_hidden(node, edge.forward, edge.laplace), second(node, edge)]))
+                    .collect()
+            })
+        };
+        let flux = edges(&|_, edge| with_hidden(edge.node, edge.backward, edge.laplace).map(|entry| -entry))?;
+        let push = edges(&|node, edge| {
+            let free = constraint(edge.node).map_or(edge.backward, |wall| apply(&wall.projector, edge.backward));
+            let (own, other) =
+                (with_hidden(node, edge.forward, edge.laplace), with_hidden(edge.node, free, edge.laplace));
+            let scale = if has_heat { 0.0 } else { properties.thermal_energy / (2.0 * volumes[edge.node]) };
+            from_fn(|k| scale * difference(own[k], other[k]))
+        })?;
+        let block = |tensor: &[[f64; 3]; 3]| from_fn(|k| from_fn(|l| tensor[k][l]));
+        let friction = Stiffness::new(space, |node| {
+            couplings.of(node)[1..].iter().map(|edge| (edge.node, block(&edge.viscous))).collect()
+        })?;
+        let free = Projectors::new(space, |node| constraint(node).map(|wall| block(&wall.projector)));
+
+        let has_slopes = has_scalars || properties.capillarity > 0.0;
+        let laplace = |node| couplings.of(node)[1..].iter().map(|edge| (edge.node, [[edge.laplace]])).collect();
+        let laplacian = has_slopes.then(|| Stiffness::new(space, laplace)).transpose()?;
+        let factors = [&operators.shear].into_iter().chain(&operators.bulk).map(|viscous| &viscous.factor);
+        let parts: Vec<_> = properties.viscosities.into_iter().zip(factors).collect();
+        let stress = (properties.viscosities != [0.0; 2] && (properties.is_noisy() || has_heat))
+            .then(|| Factor::new(space, &factor::of_stress(D, global, &parts), has_heat, has_heat))
+            .transpose()?;
+        let slope = || factor::of_slope(D, global, operators.laplace_factor.as_ref(), &operators.shear.factor);
+        let slope = (has_slopes && properties.is_noisy())
+            .then(|| Factor::new(space, &slope(), has_scalars, false))
+            .transpose()?;
+        Ok(Self { nodes, flux, push, friction, free, laplacian, stress, slope })
+    }
+}
+
+/// Zero if only round-off is left, which would hide that two rows are equal.
+fn difference(a: f64, b: f64) -> f64 {
+    if (a - b).abs() > 1e-12 * a.abs() { a - b } else { 0.0 }
+}

@@ -1,0 +1,75 @@
+//! Random fluxes on the columns of a factor, and their impulse on the nodes.
+
+use fluctfem_engine::planes::{Field, Keys, Output, Pass, Rows, Sparse, Team};
+use fluctfem_engine::simd::{Real, Vector};
+use fluctfem_schema::Variates;
+
+use crate::mesh::Factor;
+use crate::scalars::Variance;
+
+pub(crate) struct Noise<'a, R> {
+    pub keys: Keys,
+    pub variates: Variates,
+    /// As a function of the column's mean of a plane, which has been shared. Without a plane it is constant.
+    pub variance: Variance,
+    pub plane: Option<(&'a Field<R>, usize)>,
+}
+
+impl<R: Real> Noise<'_, R> {
+    /// Writes a random number r to each column, and `weight` L r to `impulse`.
+    pub fn apply<const N: usize>(
+        &self,
+        team: &mut Team,
+        (space, factor): (&fluctfem_engine::planes::Space, &Factor<R, N>),
+        columns: &mut Field<R>,
+        weight: f64,
+        impulse: &mut Field<R>,
+    ) {
+        factor.columns.run(team, &Draw { noise: self, mean: factor.mean.as_ref() }, [columns]);
+        space.run(team, &Collect { factor: &factor.to_nodes, columns, weight }, [impulse]);
+    }
+}
+
+struct Draw<'a, R> {
+    noise: &'a Noise<'a, R>,
+    mean: Option<&'a Sparse<R>>,
+}
+
+impl<R: Real> Pass<R, 1, 0> for Draw<'_, R> {
+    #[inline(always)]
+    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [columns]: [Output<'r, V>; 1]) -> [V; 0] {
+        let &Noise { keys, variates, variance: Variance { constant, linear, square }, plane } = self.noise;
+        let (columns, draw, spread) = (columns.scalar(), rows.draw(keys), V::splat(constant.sqrt()));
+        let mean = self.mean.zip(plane).map(|(mean, (field, plane))| rows.product(mean, rows.shared(field), plane));
+        for column in rows.nodes() {
+            let spread = match mean {
+                Some(mean) => {
+                    let x = mean.at(column);
+                    ((x * square + linear) * x + constant).max(V::zero()).sqrt()
+                }
+                None => spread,
+            };
+            let variate: V = if variates == Variates::Light { draw.light(column) } else { draw.gaussian(column) };
+            columns.set(column, spread * variate);
+        }
+        []
+    }
+}
+
+struct Collect<'a, R, const N: usize> {
+    factor: &'a Sparse<R, N>,
+    columns: &'a Field<R>,
+    weight: f64,
+}
+
+impl<R: Real, const N: usize> Pass<R, 1, 0> for Collect<'_, R, N> {
+    #[inline(always)]
+    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [impulse]: [Output<'r, V>; 1]) -> [V; 0] {
+        let (impulse, force, weight) =
+            (impulse.vector::<N>(), rows.product(self.factor, self.columns, 0), V::splat(self.weight));
+        for node in rows.nodes() {
+            impulse.set(node, force.vector_at(node) * weight);
+        }
+        []
+    }
+}

@@ -1,0 +1,91 @@
+//! The work of pressure: a node's energy falls at the rate p_i D_i, with D_i = Σ_j (G_ij·u_i − G_ji·u_j).
+//!
+//! Two half steps of it, one on each side of the drifts, pay for the kick between two sub-steps.
+
+use fluctfem_engine::planes::{Edges, Field, Output, Pass, Rows};
+use fluctfem_engine::simd::{Real, Vector};
+
+use super::lending;
+use crate::mesh::Nodes;
+use crate::scratch::{Scratch, Stage};
+use crate::setup::{Heat, Setup};
+use crate::state::State;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Moment {
+    /// Only notes D.
+    BeforeKick,
+    /// At the pressure before the work. With noise it also pays the rest of the kick's work, or the energy would wander.
+    AfterKick,
+    /// At the pressure that results.
+    AfterDrifts,
+}
+
+pub(crate) fn squeeze<R: Real, const D: usize, const C: usize>(
+    setup: &Setup<R, D, C>,
+    scratch: &mut Scratch<R, D>,
+    State { flow, tallies }: &mut State<R>,
+    stage: &mut Stage,
+    moment: Moment,
+) {
+    let (Some(heat), nodes, is_noisy) = (setup.heat, &setup.mesh.nodes, setup.properties.is_noisy()) else { return };
+    if moment == Moment::BeforeKick && !is_noisy {
+        return;
+    }
+    let Scratch { team, earlier_temperature, cooling, .. } = scratch;
+    nodes.space.share(team, &mut [&mut flow.velocity]);
+    let (edges, velocity, earlier) = (&setup.mesh.flux, &flow.velocity, is_noisy.then_some(&*earlier_temperature));
+    let pass = Squeeze { nodes, edges, heat, velocity, earlier, moment, dt: stage.dt };
+    let [cold] = nodes.space.run_together(team, &pass, [&mut flow.scalars, cooling]);
+    setup.hold_scalar(heat.plane, flow, Some(tallies));
+    if stage.total(cold) > 0 {
+        lending::warm_the_cold(setup, scratch, (flow, tallies), heat, stage);
+    }
+}
+
+/// Counts the nodes that it leaves too cold.
+struct Squeeze<'a, R, const C: usize> {
+    nodes: &'a Nodes<R>,
+    edges: &'a Edges<R, C>,
+    heat: Heat,
+    velocity: &'a Field<R>,
+    /// The temperature before conduction.
+    earlier: Option<&'a Field<R>>,
+    moment: Moment,
+    dt: f64,
+}
+
+impl<R: Real, const C: usize> Pass<R, 2, 1> for Squeeze<'_, R, C> {
+    #[inline(always)]
+    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [scalars, noted]: [Output<'r, V>; 2]) -> [V; 1] {
+        let (temperatures, noted, edges) = (scalars.plane(self.heat.plane), noted.scalar(), rows.edges(self.edges));
+        let (velocity, inverse_volume) =
+            (rows.vector::<C>(rows.shared(self.velocity)), rows.constants(&self.nodes.inverse_volumes));
+        let (earlier, mut cold) = (self.earlier.map(|field| rows.scalar(field)), V::zero());
+        let (scale, floor) =
+            (self.dt / 2.0 * self.heat.gas_constant / self.heat.capacity, V::splat(lending::floor(self.heat)));
+        for node in rows.nodes() {
+            let (own, mut expansion) = (velocity.at(node), V::zero());
+            edges.each(
+                node,
+                #[inline(always)]
+                |other, [forward, reverse]| expansion += reverse.dot_add(velocity.at(other), forward.dot(own)),
+            );
+            let (cooling, before) = (expansion * inverse_volume.at(node) * scale, temperatures.at(node));
+            let after = match (self.moment, earlier) {
+                (Moment::BeforeKick, _) => {
+                    noted.set(node, cooling);
+                    continue;
+                }
+                (Moment::AfterKick, Some(earlier)) => {
+                    before - before * cooling - (before - earlier.at(node)) * (noted.at(node) - cooling) * 0.5
+                }
+                (Moment::AfterKick, None) => before - before * cooling,
+                (Moment::AfterDrifts, _) => before / (cooling + 1.0),
+            };
+            temperatures.set(node, after);
+            cold += after.if_below(floor, V::zero().if_below(inverse_volume.at(node), V::one(), V::zero()), V::zero());
+        }
+        [cold]
+    }
+}

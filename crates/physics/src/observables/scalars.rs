@@ -1,0 +1,70 @@
+//! The sums over a scalar, and the energy that the temperature's does not hold.
+
+use fluctfem_engine::planes::{Output, Pass, Rows, Team};
+use fluctfem_engine::simd::{Real, Vector};
+
+use crate::mesh::Nodes;
+use crate::scratch::Stage;
+use crate::setup::Setup;
+use crate::state::Flow;
+
+/// The members' nodes on this process at which a fraction lies outside [0, 1].
+pub(crate) fn count_strays<R: Real, const D: usize, const C: usize>(
+    setup: &Setup<R, D, C>,
+    team: &mut Team,
+    flow: &Flow<R>,
+    stage: &Stage,
+) -> u64 {
+    let (nodes, fractions) =
+        (&setup.mesh.nodes, setup.scalars.iter().enumerate().filter(|each| each.1.scalar.is_fraction));
+    fractions
+        .map(|(plane, _)| stage.total(nodes.space.run(team, &Spread { nodes, flow, plane, rest: 0.0 }, [])[2]))
+        .sum()
+}
+
+/// With δ = x − `rest`, sums Mδ and Mδ², and counts the nodes with x outside [0, 1] by more than round-off.
+pub(super) struct Spread<'a, R> {
+    pub nodes: &'a Nodes<R>,
+    pub flow: &'a Flow<R>,
+    pub plane: usize,
+    pub rest: f64,
+}
+
+impl<R: Real> Pass<R, 0, 3> for Spread<'_, R> {
+    #[inline(always)]
+    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, []: [Output<'r, V>; 0]) -> [V; 3] {
+        let (volume, density) = (rows.constants(&self.nodes.volumes), rows.scalar(&self.flow.density));
+        let (value, [mut first, mut second, mut strays]) = (rows.plane(&self.flow.scalars, self.plane), [V::zero(); 3]);
+        for node in rows.nodes() {
+            let (x, mass) = (value.at(node), volume.at(node) * density.at(node));
+            let excess = x - self.rest;
+            (first, second) = (mass.mul_add(excess, first), (mass * excess).mul_add(excess, second));
+            strays += (mass * (x * (V::one() - x) + 16.0 * R::EPSILON)).if_below(V::zero(), V::one(), V::zero());
+        }
+        [first, second, strays]
+    }
+}
+
+/// Sums the energy of the hidden velocity and of gravity's potential.
+pub(super) struct Latent<'a, R> {
+    pub nodes: &'a Nodes<R>,
+    pub flow: &'a Flow<R>,
+    pub hidden_plane: usize,
+}
+
+impl<R: Real> Pass<R, 0, 1> for Latent<'_, R> {
+    #[inline(always)]
+    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, []: [Output<'r, V>; 0]) -> [V; 1] {
+        let (volume, density) = (rows.constants(&self.nodes.volumes), rows.scalar(&self.flow.density));
+        let (hidden, mut energy) = (rows.plane(&self.flow.velocity, self.hidden_plane), V::zero());
+        let height = self.nodes.heights.as_ref().map(|heights| rows.constants(heights));
+        for node in rows.nodes() {
+            let mut per_mass = hidden.at(node) * hidden.at(node) * 0.5;
+            if let Some(height) = height {
+                per_mass += height.at(node);
+            }
+            energy += volume.at(node) * density.at(node) * per_mass;
+        }
+        [energy]
+    }
+}

@@ -1,0 +1,86 @@
+//! The density's fluctuations in linear theory, whose covariance is ρ₀k_BT (c_T² V + ρ₀κ A)⁻¹.
+
+use fluctfem_engine::Members;
+use fluctfem_engine::noise::{Key, Stream as Generator};
+use fluctfem_engine::planes::{Accuracy, Field, Projectors, System};
+use fluctfem_engine::simd::{LANES, Real};
+use fluctfem_schema::Variates;
+use rand::Rng;
+
+use crate::moves::noise::Noise;
+use crate::scalars::Variance;
+use crate::scratch::{Scratch, Stage, Stream};
+use crate::setup::Setup;
+
+/// Nodes times probes, for an error of a few parts in 10⁴ in the trace.
+const SAMPLES: f64 = 4e6;
+
+/// ρ₀κ/c_T²: the squared length below which capillarity smooths the density.
+fn smoothing<R, const D: usize, const C: usize>(setup: &Setup<R, D, C>) -> f64 {
+    setup.properties.density * setup.properties.capillarity / setup.isotherm.stiffness(setup.properties.density)
+}
+
+/// Solves (V + wA) x = b, with b = √V `white` plus the noise's L_A √w ξ if a stage is given. Gives x.
+pub(super) fn smooth<'a, R: Real, const D: usize, const C: usize>(
+    setup: &Setup<R, D, C>,
+    Scratch { team, diffusion, slopes, shares: [ones, unused], .. }: &'a mut Scratch<R, D>,
+    stage: Option<&Stage>,
+    white: impl Fn(usize, usize) -> f64,
+) -> Option<&'a Field<R>> {
+    let (nodes, weight) = (&setup.mesh.nodes, Some(smoothing(setup)).filter(|&weight| weight > 0.0)?);
+    let (space, stiffness, solver) = (&nodes.space, setup.mesh.laplacian.as_ref()?, diffusion.as_mut()?);
+    solver.impulse().fill(0.0);
+    if let (Some(stage), Some(factor), Some(slopes)) = (stage, &setup.mesh.slope, slopes) {
+        let (keys, variance) = (stage.keys(setup, Stream::Start), Variance { constant: weight, ..Variance::default() });
+        Noise { keys, variates: Variates::Gaussian, variance, plane: None }.apply(
+            team,
+            (space, factor),
+            slopes,
+            1.0,
+            solver.impulse(),
+        );
+    }
+    let members: Members = (0..space.packing().replicas_per_batch()).collect();
+    for (node, member) in (0..nodes.survey.owned).flat_map(|node| members.iter().map(move |member| (node, member))) {
+        let sum =
+            solver.impulse().get(0, space.slot(node), member) + nodes.survey.volumes[node].sqrt() * white(node, member);
+        solver.impulse().set(0, space.slot(node), member, sum);
+    }
+    ones.fill(1.0);
+    unused.fill(0.0);
+    let free = &Projectors::new(space, |_| None);
+    let system = System { space, volumes: &nodes.volumes, density: ones, stiffness, weight, free };
+    solver.step(team, &system, (unused, 0), members, Accuracy { tolerance: 1e-7, max_iterations: 100_000 });
+    Some(solver.midpoint())
+}
+
+/// Collective. Σ V⟨δρ²⟩ at fixed mass, over an ideal gas's. The trace is estimated with fixed random signs.
+pub(crate) fn density_variance<R: Real, const D: usize, const C: usize>(setup: &Setup<R, D, C>) -> f64 {
+    let (properties, space, survey) = (&setup.properties, &setup.mesh.nodes.space, &setup.mesh.nodes.survey);
+    let (stiffness, nodes) = (setup.isotherm.stiffness(properties.density), survey.volume_sums[0]);
+    if stiffness <= 0.0 {
+        return f64::NAN;
+    } else if properties.capillarity == 0.0 || !properties.is_noisy() {
+        return properties.sound_speed_squared / stiffness;
+    }
+    let (scratch, width) = (&mut Scratch::new(setup, false), space.packing().replicas_per_batch());
+    let probes = ((SAMPLES / nodes.max(500.0)).ceil() as usize).next_multiple_of(LANES);
+    let key = Key::new(0, Generator::Initial);
+    let words = |node: usize| {
+        let mut source = key.generator(survey.global[node].into());
+        (0..probes.div_ceil(64)).map(move |_| source.next_u64())
+    };
+    let (signs, mut trace): (Vec<u64>, _) = ((0..survey.owned).flat_map(words).collect(), [0.0]);
+    for first in (0..probes).step_by(width) {
+        let sign = |node: usize, member: usize| {
+            let word = signs[node * probes.div_ceil(64) + first / 64];
+            if word >> ((first + member) % 64) & 1 == 1 { 1.0 } else { -1.0 }
+        };
+        let Some(solution) = smooth(setup, scratch, None, sign) else { return f64::NAN };
+        for (node, member) in (0..survey.owned).flat_map(|node| (0..width).map(move |member| (node, member))) {
+            trace[0] += survey.volumes[node].sqrt() * sign(node, member) * solution.get(0, space.slot(node), member);
+        }
+    }
+    space.sum(&mut trace);
+    properties.sound_speed_squared / stiffness * (trace[0] / probes as f64 - 1.0) / (nodes - 1.0)
+}
