@@ -10,6 +10,9 @@ const SEAM: f64 = 0.25;
 /// Of a node's outward area over the sum of its |G_ij|, which is a half or more on a boundary.
 const BOUNDARY: f64 = 0.2;
 
+/// Corner quadrature on distorted hexahedra tilts the normal of a flat boundary by less than this.
+const LEANING: f64 = 0.15;
+
 pub(crate) struct Directions {
     /// Orthonormal bases. Along a bounded direction position is a function of the node, so gravity has a potential.
     pub bounded: Vec<Point>,
@@ -51,6 +54,8 @@ impl Span {
 pub(super) struct Finder {
     seams: Span,
     pushes: Span,
+    /// The outward areas of the boundary's nodes that no wall holds.
+    normals: Vec<Point>,
 }
 
 impl Finder {
@@ -75,16 +80,21 @@ impl Finder {
             let identity = identity(dimension);
             self.pushes.add_projector(std::array::from_fn(|k| add(identity[k], -1.0, projector[k])));
         } else if length(outward) > BOUNDARY * couplings[1..].iter().map(|edge| length(edge.forward)).sum::<f64>() {
-            self.pushes.add(outward);
+            self.normals.push(outward);
         }
     }
 
     pub fn finish(mut self, dimension: usize, walls: &[Wall], space: &Space) -> Directions {
         let openings = walls.iter().filter(|wall| wall.kind.is_open()).flat_map(|wall| &wall.corners);
         openings.filter(|corner| length(corner.normal) > 0.0).for_each(|corner| self.pushes.add(corner.normal));
-        Directions {
-            bounded: self.seams.complement(dimension, space),
-            conserved: self.pushes.complement(dimension, space),
+        let bounded = self.seams.complement(dimension, space);
+        bounded.iter().for_each(|&direction| self.pushes.add(direction));
+        for normal in self.normals {
+            let along_period = add(normal, -1.0, Directions::part(&bounded, normal));
+            if length(along_period) > LEANING * length(normal) {
+                self.pushes.add(along_period);
+            }
         }
+        Directions { conserved: self.pushes.complement(dimension, space), bounded }
     }
 }

@@ -1,0 +1,85 @@
+//! A replica's path, which layouts, instructions, precision, units, threads and checkpoints must not change.
+
+use fluctfem_engine::simd::Processor;
+use fluctfem_mesh::Element;
+use fluctfem_schema::{Precision, Role};
+
+use crate::case::{Case, Run, SPACINGS, cube, distorted, every_kind, on_threads};
+
+const STEPS: u64 = 4;
+
+/// The largest relative distance of any field that a snapshot has.
+fn distance(case: &Case, [a, b]: [&Run; 2], replica: u32) -> f64 {
+    let shown = a.ensemble.fields().iter().filter(|field| field.role != Role::Internal);
+    let each =
+        shown.map(|field| case.distance(&a.field(replica, &field.name), &b.field(replica, &field.name), field.rest));
+    each.fold(0.0, |most, distance| if distance <= most { most } else { distance })
+}
+
+fn stepped(case: &Case, replicas: u32) -> Run {
+    let mut run = case.at_equilibrium(replicas);
+    run.advance(STEPS, 0);
+    run
+}
+
+#[test]
+fn layouts_instructions_and_precisions_agree_on_every_element() {
+    for element in Element::ALL {
+        for (kind, case) in every_kind(distorted(element, [false; 3])) {
+            let case = case.with(|s| s.tolerance = 1e-11);
+            let reference = stepped(&case, 5);
+            for (instructions, replicas) in Processor::available().into_iter().flat_map(|set| [(set, 2), (set, 9)]) {
+                for (precision, bound) in [(Precision::Double, 1e-8), (Precision::Single, 2e-3)] {
+                    let other = case.clone().with(|s| (s.instructions, s.precision) = (Some(instructions), precision));
+                    let found = distance(&case, [&stepped(&other, replicas), &reference], 1);
+                    assert!(
+                        found < bound,
+                        "{kind} on {element:?}, {instructions}, {precision}, {replicas} replicas: {found}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// One replica on a grid takes translates for its lanes, with padding where the sides do not divide.
+#[test]
+fn a_lone_replica_on_a_grid_follows_its_path_in_an_ensemble() {
+    for (element, cells) in [(Element::Line, 203), (Element::Tri, 32), (Element::Quad, 29), (Element::Hex, 14)] {
+        for periodic in [[true; 3], [true, false, false]] {
+            for (kind, case) in
+                every_kind(cube(element, SPACINGS[element.dimension() - 1], cells, periodic)).into_iter().step_by(5)
+            {
+                let case = case.with(|s| s.tolerance = 1e-11);
+                let found = distance(&case, [&stepped(&case, 1), &stepped(&case, 4)], 0);
+                assert!(found < 1e-8, "{kind} on {element:?}: {found}");
+            }
+        }
+    }
+}
+
+#[test]
+fn threads_give_the_same_bits() {
+    for (cells, replicas) in [(100, 1), (36, 8), (9, 24)] {
+        for (kind, case) in every_kind(cube(Element::Quad, SPACINGS[1], cells, [false; 3])) {
+            let outcome = || {
+                let mut run = case.at_equilibrium(replicas);
+                (run.advance(2, 1).bits(), run.state(replicas - 1))
+            };
+            assert!(on_threads(1, outcome) == on_threads(3, outcome), "{kind}, {replicas} replicas");
+        }
+    }
+}
+
+#[test]
+fn a_saved_state_resumes_bit_for_bit() {
+    for (replicas, precision) in [(1, Precision::Double), (6, Precision::Double), (6, Precision::Single)] {
+        for (kind, case) in every_kind(distorted(Element::Tri, [false; 3])) {
+            let case = case.with(|s| s.precision = precision);
+            let (mut whole, mut resumed) = (stepped(&case, replicas), case.run(replicas));
+            (0..replicas).for_each(|replica| resumed.ensemble.set_state(replica, &whole.state(replica), false));
+            resumed.ensemble.set_step(STEPS);
+            assert!(whole.advance(3, 1).bits() == resumed.advance(3, 1).bits(), "{kind}, {precision}");
+        }
+    }
+}
