@@ -48,6 +48,10 @@ def build(size: list[float], cells: list[int], element: str, periodic: list[str]
             translation = np.eye(4)
             translation[axis, 3] = size[axis]
             model.mesh.setPeriodic(d - 1, [high], [low], translation.ravel())
+    # Gmsh 4.8 pairs nodes only while it meshes.
+    if periodic and gmsh.GMSH_API_VERSION_MINOR < 9:
+        model.mesh.clear()
+        model.mesh.generate(d)
 
 
 def main() -> None:

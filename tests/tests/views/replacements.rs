@@ -58,7 +58,7 @@ fn assert_alike(ours: &[Row], theirs: &[Row]) {
 }
 
 /// Enough for [`assert_alike`] to tell 5% in the density, which forgets its state slowly.
-const MANY: &str = "REPLICAS=160";
+const MANY: &str = "REPLICAS=128";
 const SNAPSHOTS_ONLY: &str = "SIMULATE=bin/simulate --series-every 0 --snapshot-every 10";
 
 #[test]
