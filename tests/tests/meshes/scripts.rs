@@ -26,6 +26,13 @@ fn what_a_script_does_to_its_mesh_is_kept() {
         .write("bare.geo", "SetFactory(\"OpenCASCADE\");\nRectangle(1) = {0, 0, 0, 6, 6};\nMesh 2;\nRecombineMesh;\n");
     assembled(&sandbox, "bare.geo", "");
     assert!(open(&sandbox, "a.ops").info().cells.contains_key("quad"));
+
+    // What is drawn after the script's `Mesh` is meshed too.
+    let later = "Rectangle(2) = {10, 0, 0, 6, 6};\n";
+    sandbox.write("more.geo", sandbox.read("bare.geo") + later);
+    sandbox.run("mesh-gen geo more.geo -o a.msh").expect_message("meshed afresh");
+    sandbox.run("assemble a.msh -o a.ops");
+    assert!((volume(&open(&sandbox, "a.ops")) - 72.0).abs() < 1e-10);
 }
 
 #[test]
@@ -66,11 +73,12 @@ fn an_unended_last_line_is_read_whole_wherever_the_file_lies() {
     let Some(sandbox) = with_cases("an_unended_last_line_is_read_whole_wherever_the_file_lies") else { return };
     sandbox.write("parts/outer.geo", "\u{feff}Include \"../no-final-newline.geo\"; // Exit;\r\n");
     sandbox.write("parts/stops.geo", "Include \"outer.geo\";\nIf (1)\n  Exit;\nEndIf\nnonsense(;\n");
+    sandbox.write("returns.geo", format!("// A channel.\n{}", sandbox.read("channel.geo")).replace('\n', "\r"));
     sandbox.write("locked/a.geo", "Include \"b.geo\";");
     sandbox.write("locked/b.geo", sandbox.read("channel.geo"));
     let permit = |mode| fs::set_permissions(sandbox.path("locked"), fs::Permissions::from_mode(mode)).unwrap();
     permit(0o555);
-    for script in ["no-final-newline.geo", "parts/outer.geo", "parts/stops.geo", "locked/a.geo"] {
+    for script in ["no-final-newline.geo", "parts/outer.geo", "parts/stops.geo", "returns.geo", "locked/a.geo"] {
         assembled(&sandbox, script, "");
         assert_eq!(open(&sandbox, "a.ops").info().periodic, [[200.0, 0.0]], "{script}");
     }

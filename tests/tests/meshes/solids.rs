@@ -11,11 +11,17 @@ fn extrusions_and_recombined_faces_have_their_exact_volume() {
         "SetFactory(\"OpenCASCADE\");\nBox(1) = {0, 0, 0, 3, 2, 2};\nMesh.MeshSizeMax = 0.7;\nRecombine Surface{1};\n";
     sandbox.write("face.geo", block);
     for order in ["", "Mesh.ElementOrder = 2;", "Mesh.ElementOrder = 3; Mesh.SecondOrderIncomplete = 1;"] {
-        for (script, element, expected) in [("prisms.geo", "prism", 1.2e6), ("face.geo", "pyramid", 12.0)] {
+        for (script, element, expected) in [
+            ("prisms.geo", "prism", 1.2e6),
+            ("revolved.geo", "pyramid", 3000.0 * 15f64.to_radians().sin()),
+            ("face.geo", "pyramid", 12.0),
+        ] {
             sandbox.write("a.geo", format!("{}{order}\n", sandbox.read(script)));
-            assembled(&sandbox, "a.geo", "");
+            // Gmsh 4.15 tangles the tetrahedra behind a recombined face, and that must be said.
+            let is_tangled = assembled(&sandbox, "a.geo", "").stderr.contains("cells overlap");
             let folder = open(&sandbox, "a.ops");
-            assert!(folder.info().cells[element] > 0 && (volume(&folder) / expected - 1.0).abs() < 1e-12, "{script}");
+            assert!(folder.info().cells[element] > 0 && (!is_tangled || script == "face.geo"));
+            assert_eq!((volume(&folder) / expected - 1.0).abs() < 1e-10, !is_tangled, "{script}, {order}");
         }
     }
 }

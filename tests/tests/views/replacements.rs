@@ -23,7 +23,8 @@ fn swap(stage: usize, python: &Path) -> String {
 fn table(sandbox: &Sandbox, settings: &[&str]) -> Vec<Row> {
     let pipeline = sandbox.read("pipelines/table2.mk").replace("21 31 41 51", "11 14").replace("tri,600", "tri,150");
     sandbox.write("pipelines/table2.mk", pipeline);
-    let make = sandbox.tool("make").args("table2 SHORTEN=10 SCHEME=linear");
+    // Beside other tests, the threads of NumPy's BLAS only wait for each other.
+    let make = sandbox.tool("make").args("table2 SHORTEN=10 SCHEME=linear").env("OPENBLAS_NUM_THREADS", "1");
     settings.iter().fold(make, |make, setting| make.arg(setting)).finish().expect_code(0);
     let rows = csv(&sandbox.read("out/table2.csv"));
     assert_eq!(rows.len(), 2);

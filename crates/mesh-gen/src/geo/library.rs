@@ -107,6 +107,30 @@ impl Gmsh {
         Ok(count > 0)
     }
 
+    /// For each entity of this dimension, whether it has cells.
+    pub fn meshed_entities(&mut self, dimension: usize) -> Result<Vec<bool>> {
+        // SAFETY: each call gives an array of its own with its length, or leaves the pointer null; either may be freed.
+        self.call(|status| unsafe {
+            let (mut entities, mut count) = (null_mut(), 0);
+            sys::gmshModelGetEntities(&mut entities, &mut count, dimension as c_int, status);
+            let has_cells = |pair: usize| {
+                let (mut types, mut count) = (null_mut(), 0);
+                sys::gmshModelMeshGetElementTypes(
+                    &mut types,
+                    &mut count,
+                    dimension as c_int,
+                    *entities.add(2 * pair + 1),
+                    &mut 0,
+                );
+                sys::gmshFree(types.cast());
+                count > 0
+            };
+            let meshed = (0..count / 2).map(has_cells).collect();
+            sys::gmshFree(entities.cast());
+            meshed
+        })
+    }
+
     pub fn generate(&mut self, dimension: usize) -> Result<()> {
         // SAFETY: the arguments are a number and the status.
         self.call(|status| unsafe { sys::gmshModelMeshGenerate(dimension as c_int, status) })

@@ -85,7 +85,17 @@ impl Job<'_> {
         }
         // A mesh that was merged to be reparametrised is a geometry, not the result.
         let is_result = self.script.meshes_itself || !self.script.mentions("CreateGeometry");
-        if !(is_result && has_cells(gmsh, dimension).map_err(reported)?) {
+        let meshed = gmsh.meshed_entities(dimension).map_err(reported)?;
+        let is_begun = is_result && meshed.contains(&true);
+        // Partitions take their cells from the entities that they divide.
+        if !is_begun || (meshed.contains(&false) && !self.script.mentions("PartitionMesh")) {
+            if is_begun {
+                warn(
+                    "the script's own mesh covers only part of its geometry, so all is meshed afresh; to keep \
+                     what it does to its mesh, put `Mesh` after the geometry",
+                );
+                gmsh.generate(1).map_err(reported)?;
+            }
             self.generate(gmsh, dimension)?;
         }
         // To Gmsh a hole in the fluid is only worth a warning.
@@ -179,15 +189,6 @@ impl Job<'_> {
         };
         Error::input(format!("{}: Gmsh reports:\n  {errors}{hint}", self.arguments.geometry.display()))
     }
-}
-
-fn has_cells(gmsh: &mut Gmsh, dimension: usize) -> Result<bool, String> {
-    let counts: &[_] = match dimension {
-        1 => &[c"Mesh.NbNodes"],
-        2 => &[c"Mesh.NbTriangles", c"Mesh.NbQuadrangles"],
-        _ => &[c"Mesh.NbTetrahedra", c"Mesh.NbHexahedra", c"Mesh.NbPrisms", c"Mesh.NbPyramids"],
-    };
-    Ok(counts.iter().map(|count| gmsh.number(count)).sum::<Result<f64, _>>()? > 0.0)
 }
 
 /// Without groups, as in a STEP file, no wall could be named.

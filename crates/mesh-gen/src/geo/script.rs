@@ -86,6 +86,9 @@ impl Script {
         if bytes.contains(&0) {
             return Err(Error::invalid(path, "this is not a text file that Gmsh can read; save the script as UTF-8"));
         }
+        // With no line feed, the first comment would run to the end of the file.
+        let has_bare_returns = bytes.contains(&b'\r') && !bytes.contains(&b'\n');
+        bytes.iter_mut().filter(|byte| has_bare_returns && **byte == b'\r').for_each(|byte| *byte = b'\n');
         let text = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&bytes);
         let tokens = tokens(text);
         self.words.extend(tokens.iter().map(|token| token.text.to_vec()));
@@ -125,7 +128,7 @@ impl Script {
                 _ => edits.extend(self.edit(rest, settings)),
             }
         }
-        if edits.is_empty() && text.len() == bytes.len() && !loses_its_end(text, &tokens) {
+        if edits.is_empty() && text.len() == bytes.len() && !has_bare_returns && !loses_its_end(text, &tokens) {
             return Ok(path.into());
         }
         edits.append(&mut own_name);

@@ -60,7 +60,10 @@ pub fn read_msh(bytes: &[u8]) -> Result<Import> {
 }
 
 pub fn read_msh_with(bytes: &[u8], choices: &Choices) -> Result<Import> {
-    let bytes = without_byte_order_mark(bytes);
+    let mut bytes = without_byte_order_mark(bytes);
+    if !bytes.contains(&b'\n') {
+        bytes.to_mut().iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    }
     let mut cursor = Cursor::new(&bytes);
     let mut contents = Contents::new(bytes.len());
     let mut version = None;

@@ -36,7 +36,11 @@ impl Import {
         }
         let describe = |axis: usize| match IDENTITY.iter().position(|&along| along == frame[axis]) {
             Some(along) => format!("its {} is the file's {}", AXES[axis], AXES[along]),
-            None => format!("its {} runs along the file's {}", AXES[axis], show(&frame[axis])),
+            None => format!(
+                "its {} runs along the file's {}",
+                AXES[axis],
+                show(&frame[axis].map(|x| (x * 1e6).round() / 1e6))
+            ),
         };
         let (shape, axes) = (["straight", "flat"][dimension - 1], (0..dimension).map(describe).collect::<Vec<_>>());
         let text = format!("the mesh is {shape}, so it is {dimension}D: {}", axes.join(", and "));

@@ -33,6 +33,7 @@ fn line_ends_marks_and_comments_change_nothing() {
         };
         let variants = [
             text.replace('\n', "\r\n").into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
             text.replace('\n', " \t\n\n").into_bytes(),
             text.trim_end().into(),
             format!("\u{feff}{text}").into_bytes(),
