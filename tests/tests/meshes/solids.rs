@@ -10,7 +10,7 @@ fn extrusions_and_recombined_faces_have_their_exact_volume() {
     let block =
         "SetFactory(\"OpenCASCADE\");\nBox(1) = {0, 0, 0, 3, 2, 2};\nMesh.MeshSizeMax = 0.7;\nRecombine Surface{1};\n";
     sandbox.write("face.geo", block);
-    for order in ["", "Mesh.ElementOrder = 2;", "Mesh.ElementOrder = 3; Mesh.SecondOrderIncomplete = 1;"] {
+    for order in ["", "Mesh.ElementOrder = 2;", "Mesh.ElementOrder = 2; Mesh.SecondOrderIncomplete = 1;"] {
         for (script, element, expected) in [
             ("prisms.geo", "prism", 1.2e6),
             ("revolved.geo", "pyramid", 3000.0 * 15f64.to_radians().sin()),
