@@ -16,7 +16,7 @@ use super::walls::WallOption;
 use crate::wording::flag;
 
 /// For a case that any scheme could run.
-pub(crate) const DEFAULT_SCHEME: Scheme = Scheme::Conservative;
+pub(crate) const DEFAULT_SCHEME: Scheme = Scheme::Split;
 const MOST_STEPS: u64 = 1_000_000_000_000_000;
 
 macro_rules! options {
