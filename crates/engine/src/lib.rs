@@ -5,6 +5,7 @@
 #![deny(clippy::undocumented_unsafe_blocks)]
 
 mod couplings;
+pub mod implicit;
 mod memory;
 pub mod noise;
 mod ordering;

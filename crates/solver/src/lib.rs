@@ -2,24 +2,10 @@
 //!
 //! `docs/architecture.md` explains how the parts fit together.
 
-mod equilibrium;
-mod iteration;
-mod kernels;
-mod model;
-mod noise;
-mod problem;
-mod refusals;
-mod sampling;
-mod schemes;
-mod simd;
-mod space;
-mod stiff;
-mod units;
-mod worker;
+#![forbid(unsafe_code)]
 
 use std::ops::Range;
 
-use fluctfem_engine::{Packing, Replicas};
 use fluctfem_schema::{Ensemble, Error, Operators, Scheme, Settings, Wall};
 
 pub use fluctfem_physics::constrain;
@@ -34,9 +20,9 @@ pub fn ensemble(
     if settings.scheme == Scheme::Split {
         return fluctfem_physics::ensemble(operators, walls, settings, replicas);
     }
-    refusals::require_implicit(walls, settings)?;
-    let (constraints, packing) = (constrain(operators.dimension, walls), Packing::for_replicas(replicas.len()));
-    Ok(Box::new(Replicas::new(problem::Problem::new(operators, &constraints, settings, packing)?, replicas)))
+    fluctfem_implicit::refuse_unsupported(walls, settings)?;
+    let constraints = constrain(operators.dimension, walls);
+    fluctfem_implicit::ensemble(operators, constraints, settings, replicas)
 }
 
 /// Roughly the peak in bytes, for matrices with `entries` nonzeros in all. It includes those matrices, and leaves out
@@ -52,5 +38,5 @@ pub fn memory_estimate(
     if settings.scheme == Scheme::Split {
         return fluctfem_physics::memory_estimate(settings, dimension, nodes, entries, replicas, threads);
     }
-    model::memory_estimate(dimension, nodes, entries, replicas, threads)
+    fluctfem_implicit::memory_estimate(dimension, nodes, entries, replicas, threads)
 }

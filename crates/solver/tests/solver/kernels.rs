@@ -1,8 +1,10 @@
 //! The tuned path gives what the plain one does, however the work is divided.
 
+use std::io::Write;
+
 use fluctfem_engine::simd::Processor;
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_schema::{Scheme, WallKind};
+use fluctfem_schema::{Instructions, Scheme, WallKind};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -49,6 +51,20 @@ fn every_scheme_follows_the_reference_on_every_element() {
                 |s: &mut fluctfem_schema::Settings| (s.bulk_viscosity, s.acceleration) = (3.0, [0.01, -0.02, 0.03]);
             assert_follows_reference(&with_walls(Case::new(small(element, [false; 3]), scheme, 0.02)).with(driven));
         }
+    }
+}
+
+/// No package can give a processor instructions, so this is no failure even under `FLUCTFEM_NO_SKIP`.
+#[test]
+fn an_instruction_set_that_is_missing_is_refused_and_reported_as_untested() {
+    let case = Case::new(small(Element::Line, [true; 3]), Scheme::Linear, 0.05);
+    assert_ne!(case.at_rest(1).summary().instructions, Instructions::Avx512);
+    for &set in Instructions::ALL.iter().filter(|set| !Processor::available().contains(set)) {
+        let case = case.clone().with(|s| s.instructions = Some(set));
+        let error = Solver::new(case.operators, &[], &case.settings, 0..1).err().unwrap();
+        assert!(error.to_string().contains(&format!("lacks {set}")), "{error}");
+        // Not eprintln!, which the harness hides when a test passes.
+        writeln!(std::io::stderr(), "not tested: the {set} kernels (this processor lacks the instructions)").unwrap();
     }
 }
 
