@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::fmt::{self, Debug, Display};
 use std::ops::Range;
 
-use crate::numerics::{crossing, integral};
+use crate::numerics::{crossing, integral, radial_gradient_energy};
 
 /// A fluid at one temperature, in the user's units. κ is the coefficient of |∇ρ|²/2 in the free energy.
 ///
@@ -110,6 +110,23 @@ pub trait Isotherm: Debug + Send + Sync {
         };
         let nucleus = Nucleus { density: inside, overpressure, radius, barrier: tension * area / dimension as f64 };
         (self.stability(density) == Stability::Metastable && overpressure > 0.0).then_some(nucleus)
+    }
+
+    /// The work to form the critical nucleus of the free energy itself, κ∇²ρ = μ(ρ) − μ(ρ₀). It is the classical
+    /// barrier near coexistence, but vanishes at the spinodal.
+    fn diffuse_barrier(&self, density: f64, capillarity: f64, dimension: usize) -> Option<f64> {
+        let (nucleus, width) = (self.nucleus(density, capillarity, dimension)?, self.interface_width(capillarity)?);
+        // The centre of a larger one differs from the bulk by less than round-off.
+        let healing = |density: f64| (capillarity * density / self.stiffness(density)).sqrt();
+        if nucleus.radius > 20.0 * healing(nucleus.density) || capillarity == 0.0 {
+            return Some(nucleus.barrier);
+        }
+        let (potential, jump) = (self.potential(density), nucleus.density - density);
+        let curvature = |share: f64| (self.potential(density + share * jump) - potential) / (capillarity * jump);
+        let step = 0.05 * width.min(healing(nucleus.density)).min(healing(density));
+        let angle = [2.0, 2.0 * PI, 4.0 * PI][dimension - 1];
+        // The saddle point's gradient energy is d/2 times its barrier.
+        Some(angle * capillarity * jump * jump * radial_gradient_energy(curvature, dimension, step) / dimension as f64)
     }
 }
 

@@ -21,3 +21,30 @@ pub(crate) fn integral(range: Range<f64>, function: impl Fn(f64) -> f64) -> f64 
     let angles = (0..POINTS).map(|point| (point as f64 + 0.5) * step);
     angles.map(|angle| function(range.start + half * (1.0 - angle.cos())) * angle.sin()).sum::<f64>() * half * step
 }
+
+/// ∫ y′² r^(d−1) dr for the radial solution of ∇²y = curvature(y) that falls from below 1 at the centre to 0 far away.
+///
+/// It shoots from the centre by the Runge–Kutta rule: too high a start passes 0, and too low a one turns back.
+pub(crate) fn radial_gradient_energy(curvature: impl Fn(f64) -> f64, dimension: usize, step: f64) -> f64 {
+    let bend = (dimension - 1) as f64;
+    let rates = |r: f64, [y, slope, _]: [f64; 3]| {
+        let change = if r > 0.0 { curvature(y) - bend * slope / r } else { curvature(y) / dimension as f64 };
+        [slope, change, slope * slope * r.powi(dimension as i32 - 1)]
+    };
+    let moved = |state: [f64; 3], by: f64, rates: [f64; 3]| std::array::from_fn(|k| state[k] + by * rates[k]);
+    let shoot = |centre: f64| {
+        let mut state = [centre, 0.0, 0.0];
+        for r in (0..100_000).map(|count| f64::from(count) * step) {
+            let a = rates(r, state);
+            let b = rates(r + 0.5 * step, moved(state, 0.5 * step, a));
+            let c = rates(r + 0.5 * step, moved(state, 0.5 * step, b));
+            let d = rates(r + step, moved(state, step, c));
+            state = moved(state, step / 6.0, std::array::from_fn(|k| a[k] + 2.0 * (b[k] + c[k]) + d[k]));
+            if !(state[0] > 0.0 && state[1] < 0.0) {
+                break;
+            }
+        }
+        state
+    };
+    shoot(crossing(1e-6..1.0, |centre| shoot(centre)[0] <= 0.0))[2]
+}

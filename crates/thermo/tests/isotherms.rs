@@ -156,3 +156,22 @@ fn the_nucleus_is_classical() {
     }
     assert_eq!([1.0, 1.9].map(|density| fluid.nucleus(density, 1.0, 3)), [None; 2]);
 }
+
+#[test]
+fn the_diffuse_barrier_is_classical_near_coexistence_and_vanishes_at_the_spinodal() {
+    let fluid = reduced(0.85);
+    for dimension in [2, 3] {
+        let ratio = |density| {
+            let classical = fluid.nucleus(density, 2.0, dimension).unwrap().barrier;
+            fluid.diffuse_barrier(density, 2.0, dimension).unwrap() / classical
+        };
+        let ratios = [1.8, 1.76, 1.7, 1.55, 1.49].map(ratio);
+        assert!(ratios.is_sorted_by(|a, b| a > b) && ratios[1] > 0.9 && ratios[4] < 0.05, "{ratios:?}");
+    }
+    // On a line it is twice ∫√(2κ Δω) dρ, up to where Δω changes sign.
+    let (density, parts) = (1.6, 200_000);
+    let excess = |rho: f64| fluid.free_energy(rho) - rho * fluid.potential(density) + fluid.pressure(density);
+    let excesses = (0..parts).map(|part| excess(density * (1.0 - (f64::from(part) + 0.5) / f64::from(parts))));
+    let sum: f64 = excesses.take_while(|excess| *excess > 0.0).map(|excess| (4.0 * excess).sqrt()).sum();
+    assert_near(fluid.diffuse_barrier(density, 2.0, 1).unwrap(), 2.0 * sum * density / f64::from(parts), 1e-4);
+}
