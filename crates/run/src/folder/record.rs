@@ -110,6 +110,7 @@ impl Description {
             "viscous_number": summary.viscous_number,
             "acoustic_number": summary.acoustic_number,
             "substeps": summary.substeps,
+            "longest_substep": summary.longest_substep,
             "density_variance": summary.density_variance,
             "free_components": summary.free_components,
             "conserved_directions": conserved,
