@@ -1,26 +1,19 @@
-use fluctfem_tests::Sandbox;
+use fluctfem_tests::{Sandbox, root};
 
 use crate::{number, plotted, sandbox_with_run};
 
 #[test]
 fn the_fourier_method_gives_the_values_of_an_independent_calculation() {
-    let rows = [
-        ("--size 600,600 --cells 21,21 --element tri --periodic x,y", "--steps 4000", [0.94425, 0.99894]),
-        ("--size 600,600 --cells 51,51 --element tri --periodic x,y", "--steps 4000", [0.94569, 0.99982]),
-        ("--size 600,600 --cells 51,51 --element quad --periodic x,y", "--steps 4000", [0.99143, 0.99984]),
-        ("--size 200,200 --cells 17,17 --element tri --periodic x,y", "--steps 4000 --theta 0", [0.95706, 1.14803]),
-        ("--size 200,200 --cells 17,17 --element tri --periodic x,y", "--steps 4000 --theta 1", [0.93701, 0.89003]),
-        (
-            "--size 200,200,200 --cells 11,11,11 --element tet --periodic x,y,z",
-            "--steps 5000 --dt 0.4",
-            [0.93048, 0.99996],
-        ),
-    ];
-    for (mesh, flags, [rho, u]) in rows {
-        let sandbox = sandbox_with_run(mesh, "--scheme linear --density 0.6 --dt 0.5 --steps 1");
+    for row in csv::Reader::from_path(root().join("tests/data/linear-from-rest.csv")).unwrap().deserialize() {
+        let (element, side, cells, dt, theta, rho, u): (String, String, String, f64, f64, f64, f64) = row.unwrap();
+        let axes = &["x", "y", "z"][..if element == "tet" { 3 } else { 2 }];
+        let [size, cells] = [side, cells].map(|value| vec![value; axes.len()].join(","));
+        let mesh = format!("--size {size} --cells {cells} --element {element} --periodic {}", axes.join(","));
+        let sandbox = sandbox_with_run(&mesh, "--scheme linear --density 0.6 --dt 0.5 --steps 1");
+        let flags = format!("--dt {dt} --theta {theta} --steps {}", (2000.0 / dt).round());
         let found = sandbox.run(&format!("analyze theory run --from 500 {flags} --json")).json();
         let miss = (number(&found, "rho_ratio") - rho).abs().max((number(&found, "u_ratio") - u).abs());
-        assert!(miss < 1e-5 && found["method"] == "fourier", "{mesh} {flags}: {found}");
+        assert!(miss < 1e-7 && found["method"] == "fourier", "{mesh} {flags}: {found}");
     }
 }
 

@@ -1,48 +1,27 @@
 //! Variances against exact values.
 
 use fluctfem_fem::{Mass, Options};
-use fluctfem_mesh::{BoxMesh, Element};
+use fluctfem_mesh::Element;
 use fluctfem_schema::{Scheme, WallKind};
 
 use crate::case::{Case, Estimate, no_slip, periodic, run, small};
 
-/// The expectations follow from each wave vector's covariance, with no sampling.
-fn assert_fills_from_rest(mesh: BoxMesh, dt: f64, theta: f64, replicas: u32, expected: [f64; 2]) {
-    let mut solver = Case::new(mesh, Scheme::Linear, dt).with(|s| s.theta = theta).at_rest(replicas);
-    run(&mut solver, (500.0 / dt).round() as u64, 0);
-    let [density, velocity, ..] = Estimate::ratios(&run(&mut solver, (1500.0 / dt).round() as u64, 1));
-    density.assert_is(expected[0], "density");
-    velocity.assert_is(expected[1], "velocity");
-}
-
+/// The expectations follow from each wave vector's covariance, with no sampling. A script beside the file makes it.
 #[test]
-fn linear_on_coarse_triangles() {
-    assert_fills_from_rest(periodic(Element::Tri, 600.0, 21), 0.5, 0.5, 64, [0.94425, 0.99894]);
-}
-
-#[test]
-fn linear_on_fine_triangles() {
-    assert_fills_from_rest(periodic(Element::Tri, 600.0, 51), 0.5, 0.5, 16, [0.94569, 0.99982]);
-}
-
-#[test]
-fn linear_on_quadrilaterals() {
-    assert_fills_from_rest(periodic(Element::Quad, 600.0, 51), 0.5, 0.5, 16, [0.99143, 0.99984]);
-}
-
-#[test]
-fn linear_with_explicit_euler() {
-    assert_fills_from_rest(periodic(Element::Tri, 200.0, 17), 0.5, 0.0, 64, [0.95706, 1.14803]);
-}
-
-#[test]
-fn linear_with_implicit_euler() {
-    assert_fills_from_rest(periodic(Element::Tri, 200.0, 17), 0.5, 1.0, 64, [0.93701, 0.89003]);
-}
-
-#[test]
-fn linear_on_tetrahedra() {
-    assert_fills_from_rest(periodic(Element::Tet, 200.0, 11), 0.4, 0.5, 16, [0.93048, 0.99996]);
+fn linear_fills_from_rest_as_its_exact_theory_says() {
+    for row in include_str!("../../../../tests/data/linear-from-rest.csv").lines().skip(1) {
+        let (element, numbers) = row.split_once(',').unwrap();
+        let numbers: Vec<f64> = numbers.split(',').map(|number| number.parse().unwrap()).collect();
+        let [side, cells, dt, theta, rho_ratio, u_ratio] = numbers[..] else { panic!("{row}") };
+        let (element, cells): (Element, _) = (element.parse().unwrap(), cells as usize);
+        let replicas = if cells.pow(element.dimension() as u32) < 1000 { 64 } else { 16 };
+        let case = Case::new(periodic(element, side, cells), Scheme::Linear, dt);
+        let mut solver = case.with(|s| s.theta = theta).at_rest(replicas);
+        run(&mut solver, (500.0 / dt).round() as u64, 0);
+        let [density, velocity, ..] = Estimate::ratios(&run(&mut solver, (1500.0 / dt).round() as u64, 1));
+        density.assert_is(rho_ratio, &format!("density of {row}"));
+        velocity.assert_is(u_ratio, &format!("velocity of {row}"));
+    }
 }
 
 #[test]
