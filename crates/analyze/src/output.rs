@@ -14,6 +14,17 @@ pub(crate) struct Output {
     pub stem: PathBuf,
 }
 
+/// How results are printed, and where their plot goes if one is wanted.
+#[derive(clap::Args)]
+pub(crate) struct Reporting {
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Also write a plot as NAME.svg and NAME.png, with its numbers in NAME.csv
+    #[arg(short = 'o', long = "output", value_name = "NAME")]
+    pub stem: Option<PathBuf>,
+}
+
 /// A text file, which cannot be a pipe that never ends or a file too large to be what was meant.
 pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     const MOST_BYTES: u64 = 1 << 26;

@@ -1,7 +1,12 @@
 //! Equal-time correlation between nodes, against their distance.
 
-use crate::ensemble::TimeAverages;
-use crate::{Error, Estimate, Frame, Lattice, Medium, dot, norm};
+use fluctfem_schema::Lattice;
+use fluctfem_schema::tensor::{dot, length};
+
+use crate::ensemble::{Estimate, TimeAverages};
+use crate::error::Error;
+use crate::lattice::node_of_site;
+use crate::medium::{Frame, Medium};
 
 /// Bounds on the search for pairs on an unstructured mesh, which starts from an even sample of the nodes.
 const MOST_COMPARISONS: usize = 400_000_000;
@@ -27,31 +32,42 @@ impl<'a> SpatialCorrelation<'a> {
             Some(lattice) => along_x(medium, lattice, reach)?,
             None => shells(medium, reach),
         };
-        Ok(Self { medium, averages: TimeAverages::new(2 * classes.len()), classes })
+        Ok(Self { medium, averages: TimeAverages::new((2 + medium.scalars.len()) * classes.len()), classes })
     }
 
     pub fn add(&mut self, frame: &Frame) {
         let field = self.medium.fluctuations(frame);
-        for (class, sums) in self.classes.iter().zip(self.averages.next_frame(frame.replica).chunks_exact_mut(2)) {
+        let sums = self.averages.next_frame(frame.replica).chunks_exact_mut(2 + field.scalars.len());
+        for (class, sums) in self.classes.iter().zip(sums) {
             for (i, j) in class.pairs.iter().map(|&(i, j)| (i as usize, j as usize)) {
                 sums[0] += field.density[i] * field.density[j];
-                sums[1] += dot(&field.velocity[i], &field.velocity[j]);
+                sums[1] += dot(field.velocity[i], field.velocity[j]);
+                sums[2..].iter_mut().zip(&field.scalars).for_each(|(sum, scalar)| *sum += scalar[i] * scalar[j]);
             }
         }
     }
 
-    /// Each distance, with the correlation of the density and the mean correlation of a velocity component.
-    pub fn values(&self) -> Vec<(f64, [Estimate; 2])> {
+    /// Each distance, with the correlation of the density, of a velocity component and of each scalar.
+    pub fn values(&self) -> Vec<(f64, Vec<Estimate>)> {
+        let parts = 2 + self.medium.scalars.len();
         let value = |(index, class): (usize, &PairClass)| {
-            let mean = |part, terms: usize| self.averages.estimate(2 * index + part).scaled(1.0 / terms as f64);
-            (class.distance, [mean(0, class.pairs.len()), mean(1, class.pairs.len() * self.medium.dimension)])
+            let terms = |part: usize| match part {
+                0 => class.pairs.len(),
+                1 => class.pairs.len() * self.medium.dimension,
+                _ => {
+                    let is_free = |node: u32| self.medium.scalars[part - 2].is_free(node as usize);
+                    class.pairs.iter().filter(|&&(i, j)| is_free(i) && is_free(j)).count()
+                }
+            };
+            let mean = |part| self.averages.estimate(parts * index + part).scaled(1.0 / terms(part) as f64);
+            (class.distance, (0..parts).map(mean).collect())
         };
         self.classes.iter().enumerate().map(value).collect()
     }
 }
 
 fn along_x(medium: &Medium, lattice: &Lattice, reach: usize) -> Result<Vec<PairClass>, Error> {
-    let (nodes, cells) = (lattice.nodes(&medium.positions)?, lattice.cells[0]);
+    let (nodes, cells) = (node_of_site(lattice, &medium.positions)?, lattice.cells[0]);
     let class = |offset: usize| PairClass {
         distance: offset as f64 * lattice.spacing[0],
         pairs: (nodes.chunks_exact(cells))
@@ -68,7 +84,7 @@ fn shells(medium: &Medium, reach: usize) -> Vec<PairClass> {
     let mut classes = vec![PairClass::default(); 2 * reach + 1];
     for i in (0..n).step_by(n.div_ceil(origins)) {
         for j in 0..n {
-            let distance = norm(&displacement(&medium.positions[i], &medium.positions[j]));
+            let distance = length(displacement(medium.positions[i], medium.positions[j]));
             let shell = if i == j { 0 } else { ((distance / thickness).round() as usize).max(1) };
             if let Some(class) = classes.get_mut(shell) {
                 class.pairs.push((i as u32, j as u32));

@@ -6,8 +6,10 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 use rustfft::FftPlanner;
 
-use crate::waves::Amplitude;
-use crate::{Error, Estimate, Frame, Medium, Polarised, Wave};
+use crate::ensemble::Estimate;
+use crate::error::Error;
+use crate::medium::{Frame, Medium};
+use crate::waves::{Polarised, Wave};
 
 /// Re ⟨x(t + lag) x*(t)⟩ over the equilibrium variance, for lags of 0 to `lags` snapshots.
 pub struct TimeCorrelation<'a> {
@@ -21,7 +23,7 @@ pub struct TimeCorrelation<'a> {
 struct History {
     last_step: u64,
     /// Newest first.
-    recent: VecDeque<Amplitude>,
+    recent: VecDeque<Vec<Complex64>>,
     sums: Vec<(u64, Polarised)>,
 }
 
@@ -32,7 +34,11 @@ impl<'a> TimeCorrelation<'a> {
 
     /// Each replica's frames must come in order. The first interval sets the spacing; no pair spans another interval.
     pub fn add(&mut self, frame: &Frame) -> Result<(), Error> {
-        let fresh = || History { last_step: 0, recent: VecDeque::new(), sums: vec![(0, [0.0; 3]); self.lags + 1] };
+        let fresh = || History {
+            last_step: 0,
+            recent: VecDeque::new(),
+            sums: vec![(0, vec![0.0; 3 + frame.scalars.len()]); self.lags + 1],
+        };
         let history = self.replicas.entry(frame.replica).or_insert_with(fresh);
         if !history.recent.is_empty() {
             if frame.step <= history.last_step {
@@ -48,13 +54,12 @@ impl<'a> TimeCorrelation<'a> {
             }
         }
         history.last_step = frame.step;
-        let now = self.wave.amplitude(self.medium, &self.medium.fluctuations(frame));
+        let now = self.wave.amplitudes(self.medium, &self.medium.fluctuations(frame));
         history.recent.truncate(self.lags);
         history.recent.push_front(now);
         for (earlier, (pairs, sums)) in history.recent.iter().zip(&mut history.sums) {
-            let product = self.wave.product(self.medium.dimension, &now, earlier);
+            self.wave.add_product(self.medium.dimension, &history.recent[0], earlier, sums);
             *pairs += 1;
-            (0..3).for_each(|part| sums[part] += product[part]);
         }
         Ok(())
     }
@@ -62,8 +67,8 @@ impl<'a> TimeCorrelation<'a> {
     /// The steps between snapshots, and each replica's correlation at every lag.
     pub fn finish(self) -> Result<(u64, Vec<Vec<Polarised>>), Error> {
         let complete = self.replicas.values().filter(|history| history.sums[self.lags].0 > 0);
-        let means =
-            |history: &History| history.sums.iter().map(|(pairs, sums)| sums.map(|s| s / *pairs as f64)).collect();
+        let mean = |(pairs, sums): &(u64, Polarised)| sums.iter().map(|sum| sum / *pairs as f64).collect();
+        let means = |history: &History| history.sums.iter().map(mean).collect();
         let replicas: Vec<Vec<Polarised>> = complete.map(means).collect();
         match self.stride {
             Some(stride) if !replicas.is_empty() => Ok((stride, replicas)),
@@ -119,68 +124,11 @@ impl Spectrum {
         })
     }
 
-    /// The peak of the replicas' mean spectrum. It is not linear in the data, so its errors come from the jackknife.
+    /// The peak of the replicas' mean spectrum.
     pub fn ensemble_peak(replicas: &[Spectrum]) -> Option<Peak<Estimate>> {
-        let count = replicas.len() as f64;
-        let mut total = replicas.first()?.clone();
-        for (i, value) in total.values.iter_mut().enumerate() {
-            *value = replicas.iter().map(|spectrum| spectrum.values[i]).sum();
-        }
-        let without = |left_out: &Spectrum| {
-            let values = total.values.iter().zip(&left_out.values).map(|(all, one)| all - one).collect();
-            Spectrum { frequency_step: total.frequency_step, values }.peak()
-        };
-        let (whole, partial) = (total.peak()?, replicas.iter().map(without).collect::<Option<Vec<Peak>>>());
-        let estimate = |part: fn(&Peak) -> f64| Estimate {
-            mean: part(&whole),
-            error: partial.as_ref().and_then(|peaks| Estimate::of(peaks.iter().map(part)).scaled(count - 1.0).error),
-        };
-        Some(Peak { frequency: estimate(|peak| peak.frequency), width: estimate(|peak| peak.width) })
-    }
-}
-
-/// Linearised hydrodynamics with no mesh and no time step.
-pub mod continuum {
-    use num_complex::Complex64;
-
-    use crate::theory::Scheme;
-    use crate::{Medium, Polarised, Wave};
-
-    /// The rates that govern one wave.
-    pub struct Rates {
-        /// ck
-        pub sound: f64,
-        /// ν_L k², the full width of a sound peak.
-        pub longitudinal: f64,
-        /// νk²
-        pub transverse: f64,
-    }
-
-    impl Rates {
-        pub fn new(medium: &Medium, scheme: &Scheme, wave: &Wave) -> Self {
-            let shear_share = if medium.dimension == 1 { 1.0 } else { 2.0 - 2.0 / medium.dimension as f64 };
-            let rate = |viscosity: f64| viscosity / medium.fluid.density * wave.number().powi(2);
-            Self {
-                sound: medium.fluid.sound_speed_squared.sqrt() * wave.number(),
-                longitudinal: rate(shear_share * scheme.viscosity + scheme.bulk_viscosity),
-                transverse: rate(scheme.viscosity),
-            }
-        }
-
-        pub fn correlation(&self, time: f64) -> Polarised {
-            let damping = 0.5 * self.longitudinal * time;
-            // Imaginary for sound that rings, real for overdamped sound.
-            let root = Complex64::from(damping.powi(2) - (self.sound * time).powi(2)).sqrt();
-            let (slow, fast) = ((root - damping).exp(), (-root - damping).exp());
-            let even = 0.5 * (slow + fast).re;
-            let odd = damping * if root.norm() < 1e-6 { even } else { (0.5 * (slow - fast) / root).re };
-            [even + odd, even - odd, (-self.transverse * time).exp()]
-        }
-
-        pub fn spectrum(&self, frequency: f64) -> Polarised {
-            let (omega2, sound2) = (frequency.powi(2), self.sound.powi(2));
-            let doublet = 2.0 * self.longitudinal / ((omega2 - sound2).powi(2) + self.longitudinal.powi(2) * omega2);
-            [sound2 * doublet, omega2 * doublet, 2.0 * self.transverse / (omega2 + self.transverse.powi(2))]
-        }
+        let frequency_step = replicas.first()?.frequency_step;
+        let curves: Vec<_> = replicas.iter().map(|spectrum| spectrum.values.clone()).collect();
+        let peak = |values| Self { frequency_step, values }.peak().map(|peak| [peak.frequency, peak.width]);
+        Estimate::jackknife(&curves, peak).map(|[frequency, width]| Peak { frequency, width })
     }
 }

@@ -16,6 +16,24 @@ impl Estimate {
         moments.estimate()
     }
 
+    /// Results that are not linear in the replicas' mean curve. Their errors come from leaving out one replica at a time.
+    pub fn jackknife<const N: usize>(
+        replicas: &[Vec<f64>],
+        results: impl Fn(Vec<f64>) -> Option<[f64; N]>,
+    ) -> Option<[Self; N]> {
+        let count = replicas.len() as f64;
+        let total: Vec<f64> =
+            (0..replicas.first()?.len()).map(|i| replicas.iter().map(|curve| curve[i]).sum()).collect();
+        let whole = results(total.iter().map(|sum| sum / count).collect())?;
+        let without =
+            |own: &Vec<f64>| results(total.iter().zip(own).map(|(all, one)| (all - one) / (count - 1.0)).collect());
+        let partial: Option<Vec<_>> = if replicas.len() > 1 { replicas.iter().map(without).collect() } else { None };
+        Some(std::array::from_fn(|k| Self {
+            mean: whole[k],
+            error: partial.as_ref().and_then(|all| Self::of(all.iter().map(|one| one[k])).scaled(count - 1.0).error),
+        }))
+    }
+
     pub fn scaled(self, factor: f64) -> Self {
         Self { mean: self.mean * factor, error: self.error.map(|error| error * factor.abs()) }
     }
@@ -79,5 +97,10 @@ impl TimeAverages {
 
     pub fn estimate(&self, quantity: usize) -> Estimate {
         Estimate::of(self.replicas.values().map(|(frames, sums)| sums[quantity] / *frames as f64))
+    }
+
+    /// Each replica's averages.
+    pub fn by_replica(&self) -> Vec<Vec<f64>> {
+        self.replicas.values().map(|(frames, sums)| sums.iter().map(|sum| sum / *frames as f64).collect()).collect()
     }
 }

@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use crate::ensemble::TimeAverages;
-use crate::{Estimate, Frame, Medium};
+use crate::ensemble::{Estimate, TimeAverages};
+use crate::geometry::ends;
+use crate::medium::{Frame, Medium};
 
 /// The histograms reach this many standard deviations to each side, with this many bins in each.
 const REACH: f64 = 6.0;
@@ -17,6 +18,8 @@ pub struct Histograms<'a> {
     free_nodes: Vec<usize>,
     /// Of the standardised density, the standardised velocity and the number of molecules.
     parts: [Histogram; 3],
+    /// Of each standardised scalar.
+    scalars: Vec<Histogram>,
 }
 
 /// Probability densities, all averaged over the bin.
@@ -61,35 +64,41 @@ impl Histogram {
 }
 
 impl<'a> Histograms<'a> {
-    /// With `own_mass` a node's velocity is scaled by its present mass, as suits the nonlinear schemes.
+    /// With `own_mass` a node's velocity and scalars are scaled by its present mass, as suits the nonlinear schemes.
     pub fn new(medium: &'a Medium, own_mass: bool) -> Self {
         let standard = || Histogram::new(-REACH, REACH, 1.0 / BINS_PER_DEVIATION);
         let means = medium.volumes.iter().map(|&volume| medium.fluid.molecules(volume));
-        let (fewest, most) = means.fold((f64::INFINITY, 0.0_f64), |(low, high), mean| (low.min(mean), high.max(mean)));
+        let (fewest, most) = ends(means);
         let (low, high) = ((fewest - REACH * fewest.sqrt()).max(0.0).floor(), most + REACH * (most.sqrt() + 1.0));
         // Whole numbers of molecules to a bin, so that each holds the same number of Poisson's values.
         let width = ((high - low) / (2.0 * REACH * BINS_PER_DEVIATION)).round().max(1.0);
         let mut free = vec![true; medium.nodes()];
         medium.projectors.iter().for_each(|(node, _)| free[*node] = false);
         let free_nodes = (0..medium.nodes()).filter(|&node| free[node]).collect();
-        Self { medium, own_mass, free_nodes, parts: [standard(), standard(), Histogram::new(low - 0.5, high, width)] }
+        let parts = [standard(), standard(), Histogram::new(low - 0.5, high, width)];
+        Self { medium, own_mass, free_nodes, parts, scalars: medium.scalars.iter().map(|_| standard()).collect() }
     }
 
     pub fn add(&mut self, frame: &Frame) {
         let (medium, field) = (self.medium, self.medium.fluctuations(frame));
         let [density, velocity, molecules] = &mut self.parts;
         density.add(frame.replica, medium.nodes(), field.density.iter().copied());
-        let components = self.free_nodes.iter().flat_map(|&i| {
-            let scale = if self.own_mass { (frame.density[i] / field.mean_density).sqrt() } else { 1.0 };
-            field.velocity[i][..medium.dimension].iter().map(move |u| u * scale)
-        });
+        let scale = |i: usize| if self.own_mass { (frame.density[i] / field.mean_density).sqrt() } else { 1.0 };
+        let components = self
+            .free_nodes
+            .iter()
+            .flat_map(|&i| field.velocity[i][..medium.dimension].iter().map(move |u| u * scale(i)));
         velocity.add(frame.replica, self.free_nodes.len() * medium.dimension, components);
         let counts = frame.density.iter().zip(&medium.volumes).map(|(rho, v)| rho * v / medium.fluid.molecular_mass());
         molecules.add(frame.replica, medium.nodes(), counts);
+        for ((histogram, scalar), values) in self.scalars.iter_mut().zip(&medium.scalars).zip(&field.scalars) {
+            let free = scalar.free_nodes(medium.nodes());
+            histogram.add(frame.replica, free.clone().count(), free.map(|i| values[i] * scale(i)));
+        }
     }
 
-    /// The bins of the standardised density, the standardised velocity and the number of molecules on a node.
-    pub fn bins(&self) -> [Vec<Bin>; 3] {
+    /// The bins of the standardised density, the standardised velocity, the molecules on a node, and each scalar.
+    pub fn bins(&self) -> Vec<Vec<Bin>> {
         let [density, velocity, molecules] = &self.parts;
         let standard = |centre| (bin_mean(centre, density.width, |z| gaussian(z, 0.0, 1.0)), None);
         let mut volumes = self.medium.volumes.clone();
@@ -100,7 +109,8 @@ impl<'a> Histograms<'a> {
             Estimate::of(means.iter().map(|&mean| bin_mean(centre, molecules.width, |count| law(count, mean)))).mean
         };
         let counted = |centre| (mixed(centre, |x, mean| gaussian(x, mean, mean)), Some(mixed(centre, poisson)));
-        [density.bins(standard), velocity.bins(standard), molecules.bins(counted)]
+        let flow = [density.bins(standard), velocity.bins(standard), molecules.bins(counted)];
+        flow.into_iter().chain(self.scalars.iter().map(|scalar| scalar.bins(standard))).collect()
     }
 }
 

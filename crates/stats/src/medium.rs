@@ -1,6 +1,9 @@
 //! The fluid on its mesh, and the estimators of one instant.
 
-use crate::{Vector, axes, dot, shifted};
+use fluctfem_schema::tensor::{Point, Tensor, add, apply, dot, length, trace};
+
+use crate::geometry::{axes, padded, reciprocal};
+use crate::scalar::{Law, Scalar};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fluid {
@@ -8,10 +11,12 @@ pub struct Fluid {
     /// k_B T
     pub thermal_energy: f64,
     pub sound_speed_squared: f64,
+    /// The equilibrium variance of a node's density, over an ideal gas's.
+    pub variance_over_ideal: f64,
 }
 
 impl Fluid {
-    /// The mass of one molecule of the ideal gas with this sound speed.
+    /// m = k_BT/c²
     pub fn molecular_mass(&self) -> f64 {
         self.thermal_energy / self.sound_speed_squared
     }
@@ -21,7 +26,7 @@ impl Fluid {
     }
 
     pub fn density_variance(&self, volume: f64) -> f64 {
-        self.density * self.molecular_mass() / volume
+        self.variance_over_ideal * self.density * self.molecular_mass() / volume
     }
 
     pub fn velocity_variance(&self, volume: f64) -> f64 {
@@ -34,14 +39,17 @@ impl Fluid {
 pub struct Medium {
     pub fluid: Fluid,
     pub dimension: usize,
-    pub positions: Vec<Vector>,
+    pub positions: Vec<Point>,
     pub volumes: Vec<f64>,
     /// The translations that map the mesh onto itself.
-    pub periods: Vec<Vector>,
+    pub periods: Vec<Point>,
     /// For each node that a wall holds, the projector onto its free velocity components.
-    pub projectors: Vec<(usize, [Vector; 3])>,
+    pub projectors: Vec<(usize, Tensor)>,
     /// Orthonormal directions along which the mean velocity is subtracted.
-    pub conserved_directions: Vec<Vector>,
+    pub conserved_directions: Vec<Point>,
+    pub scalars: Vec<Scalar>,
+    /// Where mass crosses the boundary: the mean density over time and replicas, about which a frame's own fluctuates.
+    pub open_density: Option<f64>,
 }
 
 /// One replica at one step. Velocity component `k` of node `i` is at `dimension * i + k`.
@@ -51,29 +59,40 @@ pub struct Frame<'a> {
     pub step: u64,
     pub density: &'a [f64],
     pub velocity: &'a [f64],
+    /// In the order of the medium's.
+    pub scalars: &'a [Vec<f64>],
 }
 
-/// Each is 1 on average in an ideal gas at equilibrium.
-#[derive(Clone, Copy, Debug)]
-pub struct Ratios {
-    pub rho: f64,
-    pub u: f64,
-    pub temperature: f64,
-    pub rho_third_moment: f64,
+impl<'a> Frame<'a> {
+    /// The density, and then each scalar.
+    pub fn scalar_fields(&self) -> impl Iterator<Item = &'a [f64]> + use<'a> {
+        std::iter::once(self.density).chain(self.scalars.iter().map(Vec::as_slice))
+    }
 }
 
 /// A frame without its means, each node in units of its own equilibrium standard deviation.
 pub(crate) struct Fluctuations {
     pub mean_density: f64,
     pub density: Vec<f64>,
-    pub velocity: Vec<Vector>,
+    pub velocity: Vec<Point>,
+    /// Zero where they are held. One with no law is scaled by the frame's own spread.
+    pub scalars: Vec<Vec<f64>>,
 }
 
 impl Medium {
-    /// A medium with no periodic directions and no constrained walls.
-    pub fn new(fluid: Fluid, dimension: usize, positions: Vec<Vector>, volumes: Vec<f64>) -> Self {
-        let conserved_directions = axes(dimension).collect();
-        Self { fluid, dimension, positions, volumes, periods: Vec::new(), projectors: Vec::new(), conserved_directions }
+    /// A closed medium with no periodic directions, constrained walls or scalars.
+    pub fn new(fluid: Fluid, dimension: usize, positions: Vec<Point>, volumes: Vec<f64>) -> Self {
+        Self {
+            fluid,
+            dimension,
+            positions,
+            volumes,
+            periods: Vec::new(),
+            projectors: Vec::new(),
+            conserved_directions: axes(dimension).collect(),
+            scalars: Vec::new(),
+            open_density: None,
+        }
     }
 
     pub fn nodes(&self) -> usize {
@@ -97,30 +116,32 @@ impl Medium {
         self.typical_volume().powf(1.0 / self.dimension as f64)
     }
 
+    /// By volume.
+    pub fn mean(&self, values: &[f64]) -> f64 {
+        self.volumes.iter().zip(values).map(|(volume, value)| volume * value).sum::<f64>() / self.total_volume()
+    }
+
     /// Free velocity components, less the means that are subtracted.
     pub(crate) fn velocity_degrees(&self) -> f64 {
-        let d = self.dimension;
-        let held: f64 = self.projectors.iter().map(|(_, p)| d as f64 - (0..d).map(|k| p[k][k]).sum::<f64>()).sum();
-        (d * self.nodes()) as f64 - held - self.conserved_directions.len() as f64
+        let held: f64 = self.projectors.iter().map(|(_, projector)| self.dimension as f64 - trace(projector)).sum();
+        (self.dimension * self.nodes()) as f64 - held - self.conserved_directions.len() as f64
     }
 
     /// The free part of each node's velocity, less the mean under `weight` along the conserved directions.
-    fn peculiar_velocity(&self, frame: &Frame, weight: impl Fn(usize) -> f64) -> Vec<Vector> {
-        let padded = |u: &[f64]| std::array::from_fn(|k| u.get(k).copied().unwrap_or(0.0));
-        let mut velocity: Vec<Vector> = frame.velocity.chunks_exact(self.dimension).map(padded).collect();
+    fn peculiar_velocity(&self, frame: &Frame, weight: impl Fn(usize) -> f64) -> Vec<Point> {
+        let mut velocity: Vec<Point> = frame.velocity.chunks_exact(self.dimension).map(padded).collect();
         for (node, projector) in &self.projectors {
-            velocity[*node] = projector.map(|row| dot(&row, &velocity[*node]));
+            velocity[*node] = apply(projector, velocity[*node]);
         }
         let total: f64 = (0..self.nodes()).map(&weight).sum();
-        let mean = velocity.iter().enumerate().fold([0.0; 3], |sum, (i, u)| shifted(&sum, weight(i) / total, u));
-        let drift = self.conserved_directions.iter().fold([0.0; 3], |sum, e| shifted(&sum, dot(&mean, e), e));
-        velocity.iter_mut().for_each(|u| *u = shifted(u, -1.0, &drift));
+        let mean = velocity.iter().enumerate().fold([0.0; 3], |sum, (i, &u)| add(sum, weight(i) / total, u));
+        let drift = self.conserved_directions.iter().fold([0.0; 3], |sum, &e| add(sum, dot(mean, e), e));
+        velocity.iter_mut().for_each(|u| *u = add(*u, -1.0, drift));
         velocity
     }
 
     pub(crate) fn fluctuations(&self, frame: &Frame) -> Fluctuations {
-        let mass: f64 = self.volumes.iter().zip(frame.density).map(|(volume, rho)| volume * rho).sum();
-        let fluid = Fluid { density: mass / self.total_volume(), ..self.fluid };
+        let fluid = Fluid { density: self.open_density.unwrap_or_else(|| self.mean(frame.density)), ..self.fluid };
         let density = (self.volumes.iter().zip(frame.density))
             .map(|(&volume, rho)| (rho - fluid.density) / fluid.density_variance(volume).sqrt())
             .collect();
@@ -129,51 +150,68 @@ impl Medium {
             let scale = fluid.velocity_variance(volume).sqrt().recip();
             *u = u.map(|component| component * scale);
         }
-        Fluctuations { mean_density: fluid.density, density, velocity }
-    }
-
-    pub fn ratios(&self, frame: &Frame) -> Ratios {
-        let n = self.nodes() as f64;
-        let scaled = self.fluctuations(frame);
-        let fluid = Fluid { density: scaled.mean_density, ..self.fluid };
-        let mass = |i: usize| self.volumes[i] * frame.density[i];
-        let twice_kinetic: f64 =
-            self.peculiar_velocity(frame, mass).iter().enumerate().map(|(i, u)| mass(i) * dot(u, u)).sum();
-        // A Poisson count of mean N has the skewness 1/√N.
-        let skew: f64 =
-            scaled.density.iter().zip(&self.volumes).map(|(z, &v)| z.powi(3) * fluid.molecules(v).sqrt()).sum();
-        Ratios {
-            rho: scaled.density.iter().map(|z| z * z).sum::<f64>() / (n - 1.0),
-            u: scaled.velocity.iter().map(|u| dot(u, u)).sum::<f64>() / self.velocity_degrees(),
-            temperature: twice_kinetic / (self.velocity_degrees() * fluid.thermal_energy),
-            rho_third_moment: skew / (n * (1.0 - 1.0 / n) * (1.0 - 2.0 / n)),
-        }
-    }
-
-    /// The vectors `b` with `b[i] · periods[j] = δ_ij` in the span of the periods.
-    pub(crate) fn reciprocal_vectors(&self) -> Vec<Vector> {
-        let dual = |i: usize| {
-            let others = self.periods.iter().enumerate().filter(|(j, _)| *j != i);
-            let span = crate::orthonormal(others.map(|(_, t)| t.map(|x| x / crate::norm(t))));
-            let normal = span.iter().fold(self.periods[i], |rest, e| shifted(&rest, -dot(&rest, e), e));
-            normal.map(|x| x / dot(&normal, &self.periods[i]))
+        let scaled = |(scalar, values): (&Scalar, &Vec<f64>)| {
+            let mass = |i: usize| fluid.density * self.volumes[i];
+            let (mean, spread) = scalar.moments(values, mass);
+            let variance = if scalar.law == Law::Unknown { spread } else { scalar.law.variance(mean, 1.0) };
+            let scaled = |i: usize| (values[i] - mean) * (mass(i) / variance).sqrt();
+            (0..values.len()).map(|i| if scalar.is_free(i) { scaled(i) } else { 0.0 }).collect()
         };
-        (0..self.periods.len()).map(dual).collect()
+        let scalars = self.scalars.iter().zip(frame.scalars).map(scaled).collect();
+        Fluctuations { mean_density: fluid.density, density, velocity, scalars }
+    }
+
+    /// The variances of density and velocity, the kinetic temperature, the third moment of density, and the variance of
+    /// each scalar. Each is over its equilibrium value, and the third moment over an ideal gas's.
+    pub fn ratios(&self, frame: &Frame) -> Vec<f64> {
+        let (n, fluid) = (self.nodes() as f64, Fluid { density: self.mean(frame.density), ..self.fluid });
+        let mass = |i: usize| self.volumes[i] * frame.density[i];
+        let moment = |power: i32| -> f64 {
+            let term = |(volume, rho): (&f64, &f64)| volume.powi(power - 1) * (rho - fluid.density).powi(power);
+            self.volumes.iter().zip(frame.density).map(term).sum()
+        };
+        let temperature = |weight: &dyn Fn(usize) -> f64| {
+            let velocity = self.peculiar_velocity(frame, weight);
+            let twice_kinetic: f64 = velocity.iter().enumerate().map(|(i, &u)| weight(i) * dot(u, u)).sum();
+            twice_kinetic / (self.velocity_degrees() * fluid.thermal_energy)
+        };
+        let flow = [
+            moment(2) / ((n - 1.0) * fluid.density_variance(1.0)),
+            temperature(&|i| fluid.density * self.volumes[i]),
+            temperature(&mass),
+            n * moment(3) / ((n - 1.0) * (n - 2.0) * fluid.molecular_mass().powi(2) * fluid.density),
+        ];
+        let scalars = self.scalars.iter().zip(frame.scalars).map(|(scalar, values)| {
+            let (mean, spread) = scalar.moments(values, mass);
+            spread / scalar.law.variance(mean, 1.0)
+        });
+        flow.into_iter().chain(scalars).collect()
+    }
+
+    /// The theory's results end with concentration and temperature. This puts the medium's scalars in their place.
+    pub fn arrange(&self, results: &[f64]) -> Vec<f64> {
+        let scalars = self.scalars.iter().map(|scalar| scalar.law.pick(results));
+        results[..results.len() - 2].iter().copied().chain(scalars).collect()
     }
 
     /// Gives the function from two points to the displacement of the second's nearest periodic image.
-    pub(crate) fn displacement(&self) -> impl Fn(&Vector, &Vector) -> Vector + '_ {
-        let reciprocal = self.reciprocal_vectors();
+    pub fn displacement(&self) -> impl Fn(Point, Point) -> Point + '_ {
+        let reciprocal = reciprocal(&self.periods);
         move |from, to| {
-            let direct = shifted(to, -1.0, from);
-            self.periods.iter().zip(&reciprocal).fold(direct, |r, (t, b)| shifted(&r, -dot(&direct, b).round(), t))
+            let direct = add(to, -1.0, from);
+            self.periods.iter().zip(&reciprocal).fold(direct, |r, (&t, &b)| add(r, -dot(direct, b).round(), t))
         }
     }
 
+    /// The length of the period along an axis, if there is one.
+    pub fn period_along(&self, axis: usize) -> Option<f64> {
+        self.periods.iter().find(|&&period| period[axis].abs() > (1.0 - 1e-9) * length(period)).map(|&t| length(t))
+    }
+
     /// The node nearest to a point, and its distance, allowing for periodic images.
-    pub fn nearest_node(&self, point: &Vector) -> Option<(usize, f64)> {
+    pub fn nearest_node(&self, point: Point) -> Option<(usize, f64)> {
         let displacement = self.displacement();
-        let distances = self.positions.iter().map(|x| crate::norm(&displacement(point, x)));
+        let distances = self.positions.iter().map(|&x| length(displacement(point, x)));
         distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))
     }
 }

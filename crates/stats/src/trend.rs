@@ -1,6 +1,6 @@
 //! Whether a time series is still drifting.
 
-use crate::{Estimate, Moments};
+use crate::ensemble::{Estimate, Moments};
 
 /// The mean and least-squares line of one replica's time series, in any order of samples.
 #[derive(Clone, Copy, Debug, Default)]

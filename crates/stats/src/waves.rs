@@ -3,26 +3,27 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
+use fluctfem_schema::Lattice;
+use fluctfem_schema::tensor::{Point, add, dot, length};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
-use crate::medium::Fluctuations;
-use crate::{Error, Lattice, Medium, Vector, dot, norm, shifted};
+use crate::error::Error;
+use crate::geometry::reciprocal;
+use crate::lattice::{node_of_site, sites, wave_vector};
+use crate::medium::{Fluctuations, Medium};
 
 /// Direct sums cost nodes × waves for each frame, so a large unstructured mesh uses an even sample of its waves.
 const MOST_DIRECT_WAVES: usize = 512;
 
-/// A quantity for the density, the velocity along a wave, and the mean over the velocity components across it.
-/// The last is 0 in one dimension.
-pub type Polarised<T = f64> = [T; 3];
-
-/// The density and the three velocity components of one wave, each of unit variance at equilibrium.
-pub(crate) type Amplitude = [Complex64; 4];
+/// A quantity for the density, the velocity along a wave, the mean over the velocity components across it, which is 0
+/// in one dimension, and then for each scalar.
+pub type Polarised<T = f64> = Vec<T>;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Wave {
-    pub vector: Vector,
+    pub vector: Point,
 }
 
 impl Wave {
@@ -34,20 +35,20 @@ impl Wave {
         if mode.len() != medium.periods.len() || mode.iter().all(|&m| m == 0) {
             return Err(Error::BadMode(medium.periods.len()));
         }
-        Ok(Self::combining(&medium.reciprocal_vectors(), mode))
+        Ok(Self::combining(&reciprocal(&medium.periods), mode))
     }
 
-    fn combining(reciprocal: &[Vector], mode: &[i64]) -> Self {
-        Self { vector: reciprocal.iter().zip(mode).fold([0.0; 3], |k, (b, &m)| shifted(&k, TAU * m as f64, b)) }
+    fn combining(reciprocal: &[Point], mode: &[i64]) -> Self {
+        Self { vector: reciprocal.iter().zip(mode).fold([0.0; 3], |k, (&b, &m)| add(k, TAU * m as f64, b)) }
     }
 
     pub fn number(&self) -> f64 {
-        norm(&self.vector)
+        length(self.vector)
     }
 
-    /// Splits the covariance whose entries `entry` gives, density first.
-    pub(crate) fn polarise(&self, dimension: usize, entry: impl Fn(usize, usize) -> f64) -> Polarised {
-        let k = &self.vector;
+    /// Splits the covariance whose entries `entry` gives: density, then the velocity's components.
+    pub(crate) fn polarise(&self, dimension: usize, entry: impl Fn(usize, usize) -> f64) -> [f64; 3] {
+        let k = self.vector;
         let (mut along, mut trace) = (0.0, 0.0);
         for a in 0..dimension {
             trace += entry(1 + a, 1 + a);
@@ -56,23 +57,39 @@ impl Wave {
         [entry(0, 0), along, if dimension > 1 { (trace - along) / (dimension - 1) as f64 } else { 0.0 }]
     }
 
-    pub(crate) fn product(&self, dimension: usize, a: &Amplitude, b: &Amplitude) -> Polarised {
-        self.polarise(dimension, |i, j| (a[i] * b[j].conj()).re)
+    /// Adds the [`Polarised`] product of two sets of amplitudes to `sums`.
+    pub(crate) fn add_product(&self, dimension: usize, a: &[Complex64], b: &[Complex64], sums: &mut [f64]) {
+        let entry = |i: usize, j: usize| (a[i] * b[j].conj()).re;
+        let parts = self.polarise(dimension, entry).into_iter().chain((1 + dimension..a.len()).map(|i| entry(i, i)));
+        sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
     }
 
-    pub(crate) fn amplitude(&self, medium: &Medium, field: &Fluctuations) -> Amplitude {
-        let mut sums = [Complex64::ZERO; 4];
+    /// Of the density, each velocity component and each scalar. They have unit variance where nodes are independent.
+    pub(crate) fn amplitudes(&self, medium: &Medium, field: &Fluctuations) -> Vec<Complex64> {
+        let mut sums = vec![Complex64::ZERO; columns(medium)];
         let mut uniform = Complex64::ZERO;
-        for (i, (position, volume)) in medium.positions.iter().zip(&medium.volumes).enumerate() {
-            let weight = Complex64::from_polar(volume.sqrt(), -dot(&self.vector, position));
+        for (i, (&position, volume)) in medium.positions.iter().zip(&medium.volumes).enumerate() {
+            let weight = Complex64::from_polar(volume.sqrt(), -dot(self.vector, position));
             uniform += weight * volume.sqrt();
-            sums[0] += weight * field.density[i];
-            (0..3).for_each(|k| sums[1 + k] += weight * field.velocity[i][k]);
+            sums.iter_mut().enumerate().for_each(|(column, sum)| *sum += weight * value(medium, field, column, i));
         }
         // On an irregular mesh a wave overlaps the uniform field, which was subtracted.
         let total = medium.total_volume();
         let scale = (total - uniform.norm_sqr() / total).sqrt().recip();
-        sums.map(|sum| sum * scale)
+        sums.into_iter().map(|sum| sum * scale).collect()
+    }
+}
+
+/// The amplitudes that one wave has.
+pub(crate) fn columns(medium: &Medium) -> usize {
+    1 + medium.dimension + medium.scalars.len()
+}
+
+fn value(medium: &Medium, field: &Fluctuations, column: usize, node: usize) -> f64 {
+    match column {
+        0 => field.density[node],
+        _ if column <= medium.dimension => field.velocity[node][column - 1],
+        _ => field.scalars[column - 1 - medium.dimension][node],
     }
 }
 
@@ -84,38 +101,40 @@ pub(crate) struct Transform {
 
 impl Transform {
     pub fn new(medium: &Medium, lattice: Option<&Lattice>) -> Result<Self, Error> {
-        let Some(lattice) = lattice.filter(|lattice| lattice.sites() > 1) else {
-            return Ok(Self { waves: resolved_waves(medium)?, fast: None });
+        let Some(lattice) = lattice.filter(|lattice| sites(lattice) > 1) else {
+            let waves = resolved_waves(medium, &medium.periods).ok_or(Error::NotPeriodic)?;
+            let stride = waves.len().div_ceil(MOST_DIRECT_WAVES);
+            return Ok(Self { waves: waves.into_iter().step_by(stride).collect(), fast: None });
         };
         let mut planner = FftPlanner::new();
         let fast = LatticeFft {
-            lattice: *lattice,
-            nodes: lattice.nodes(&medium.positions)?,
-            plans: lattice.cells.map(|cells| planner.plan_fft_forward(cells)),
+            nodes: node_of_site(lattice, &medium.positions)?,
+            plans: lattice.cells.iter().map(|&cells| planner.plan_fft_forward(cells)).collect(),
         };
-        let waves = (1..lattice.sites()).map(|index| Wave { vector: lattice.wave_vector(index) }).collect();
+        let waves = (1..sites(lattice)).map(|index| Wave { vector: wave_vector(lattice, index) }).collect();
         Ok(Self { waves, fast: Some(fast) })
     }
 
-    pub fn apply(&self, medium: &Medium, field: &Fluctuations) -> Vec<Amplitude> {
+    /// Wave by wave.
+    pub fn apply(&self, medium: &Medium, field: &Fluctuations) -> Vec<Complex64> {
         let Some(fast) = &self.fast else {
-            return self.waves.par_iter().map(|wave| wave.amplitude(medium, field)).collect();
+            return self.waves.par_iter().flat_map_iter(|wave| wave.amplitudes(medium, field)).collect();
         };
-        let mut amplitudes = vec![[Complex64::ZERO; 4]; self.waves.len()];
-        for component in 0..=medium.dimension {
-            let spectrum =
-                fast.apply(|i| if component == 0 { field.density[i] } else { field.velocity[i][component - 1] });
-            amplitudes.iter_mut().zip(&spectrum[1..]).for_each(|(amplitude, value)| amplitude[component] = *value);
+        let width = columns(medium);
+        let mut amplitudes = vec![Complex64::ZERO; width * self.waves.len()];
+        for column in 0..width {
+            let spectrum = fast.apply(|node| value(medium, field, column, node));
+            amplitudes.chunks_exact_mut(width).zip(&spectrum[1..]).for_each(|(wave, value)| wave[column] = *value);
         }
         amplitudes
     }
 }
 
-/// One of each pair ±k with a wavelength of at least two spacings, by increasing wave number.
-fn resolved_waves(medium: &Medium) -> Result<Vec<Wave>, Error> {
-    let (reciprocal, spacing) = (medium.reciprocal_vectors(), medium.spacing());
+/// One of each pair ±k that fits these periods with a wavelength of at least two spacings, by increasing wave number.
+pub(crate) fn resolved_waves(medium: &Medium, periods: &[Point]) -> Option<Vec<Wave>> {
+    let (reciprocal, spacing) = (reciprocal(periods), medium.spacing());
     let reach: [i64; 3] = std::array::from_fn(|j| {
-        medium.periods.get(j).map_or(0, |t| ((norm(t) / (2.0 * spacing)) as i64).clamp(1, medium.nodes() as i64))
+        periods.get(j).map_or(0, |&t| ((length(t) / (2.0 * spacing)) as i64).clamp(1, medium.nodes() as i64))
     });
     let mut waves = Vec::new();
     for a in 0..=reach[0] {
@@ -125,18 +144,14 @@ fn resolved_waves(medium: &Medium) -> Result<Vec<Wave>, Error> {
             waves.extend(modes.map(|mode| Wave::combining(&reciprocal, &mode)).filter(resolved));
         }
     }
-    if waves.is_empty() {
-        return Err(Error::NotPeriodic);
-    }
     waves.sort_by(|a, b| a.number().total_cmp(&b.number()));
-    let stride = waves.len().div_ceil(MOST_DIRECT_WAVES);
-    Ok(waves.into_iter().step_by(stride).collect())
+    (!waves.is_empty()).then_some(waves)
 }
 
 struct LatticeFft {
-    lattice: Lattice,
     nodes: Vec<usize>,
-    plans: [Arc<dyn Fft<f64>>; 3],
+    /// For each axis.
+    plans: Vec<Arc<dyn Fft<f64>>>,
 }
 
 impl LatticeFft {
@@ -144,11 +159,11 @@ impl LatticeFft {
         let scale = (self.nodes.len() as f64).sqrt().recip();
         let mut data: Vec<Complex64> = self.nodes.iter().map(|&node| (value(node) * scale).into()).collect();
         let mut turned = data.clone();
-        // Each pass transforms the fastest axis and makes it the slowest, so three passes restore the order.
-        for (plan, cells) in self.plans.iter().zip(self.lattice.cells).filter(|(_, cells)| *cells > 1) {
+        // Each pass transforms the fastest axis and makes it the slowest, so the last restores the order.
+        for plan in &self.plans {
             plan.process(&mut data);
-            let rows = data.len() / cells;
-            for (row, values) in data.chunks_exact(cells).enumerate() {
+            let rows = data.len() / plan.len();
+            for (row, values) in data.chunks_exact(plan.len()).enumerate() {
                 values.iter().enumerate().for_each(|(column, value)| turned[column * rows + row] = *value);
             }
             std::mem::swap(&mut data, &mut turned);

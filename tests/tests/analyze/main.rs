@@ -1,20 +1,31 @@
 //! `analyze` on real runs, and the Makefile that drives it.
 
 mod bad_input;
+mod fields;
+mod gradients;
 mod make;
+mod openings;
+mod phases;
+mod pictures;
 mod spectra;
 mod table;
 mod theory;
 mod variance;
+mod windows;
 
 use std::collections::BTreeMap;
 use std::fs;
 
+use fluctfem_formats::OperatorFolder;
 use fluctfem_tests::Sandbox;
 use serde_json::Value;
 
 /// A periodic square of 7 by 7 cells with 400 molecules a node at density 1.
 const SQUARE: &str = "--size 140,140 --cells 7,7 --element quad --periodic x,y";
+
+/// Van der Waals at 0.85 of its critical temperature, in critical units.
+const LIQUID: &str = "--scheme split --fluid van-der-waals --critical-density 1 --critical-temperature 1 --temperature 0.85 \
+    --sound-speed-squared 2.266666667 --capillarity 1 --viscosity 1";
 
 /// A sandbox with `box.ops` and `run`.
 fn sandbox_with_run(mesh: &str, flags: &str) -> Sandbox {
@@ -27,6 +38,34 @@ fn sandbox_with_run(mesh: &str, flags: &str) -> Sandbox {
 #[track_caller]
 fn number(object: &Value, key: &str) -> f64 {
     object[key].as_f64().unwrap_or_else(|| panic!("no number `{key}` in {object}"))
+}
+
+/// Within four standard errors, which must be too few to hide a miss of 5%.
+#[track_caller]
+fn assert_agrees(object: &Value, key: &str, expected: f64) {
+    let tolerance = 4.0 * number(object, &format!("{key}_error"));
+    assert!(
+        (number(object, key) - expected).abs() < tolerance && tolerance < 0.05 * expected.abs(),
+        "{key} is not {expected}: {object}"
+    );
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "found {found}, expected {expected} within {tolerance}");
+}
+
+/// Makes `run` with no step taken, from these columns as functions of x and y.
+fn start_from<const N: usize>(sandbox: &Sandbox, flags: &str, columns: &str, fields: impl Fn(f64, f64) -> [f64; N]) {
+    let nodes = OperatorFolder::open(&sandbox.path("box.ops")).unwrap().nodes().unwrap();
+    let row = |(node, x): (usize, &[f64; 3])| {
+        format!("{node},{}\n", fields(x[0], x[1]).map(|value| value.to_string()).join(","))
+    };
+    sandbox.write(
+        "start.csv",
+        format!("node,{columns}\n{}", nodes.positions.iter().enumerate().map(row).collect::<String>()),
+    );
+    sandbox.run(&format!("simulate box.ops -o run --overwrite --initial start.csv --dt 0.1 --steps 0 {flags}"));
 }
 
 type Row = BTreeMap<String, String>;

@@ -111,7 +111,7 @@ fn the_whole_paper_is_made_once() {
     let page = sandbox.read("out/report.html");
     assert_eq!((page.matches("<img ").count(), page.matches("<table>").count()), (17, 6));
     assert!(page.contains("make table2 REPLICAS=2 SHORTEN=40") && page.contains("-o out/runs/table2-51"));
-    assert!(!page.contains("http"), "the page must need nothing from the web");
+    assert!(!page.contains("://"), "the page must need nothing from the web");
     for number in 1..=9 {
         assert!(
             ["svg", "png", "csv"]

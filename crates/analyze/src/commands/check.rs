@@ -6,7 +6,7 @@ use fluctfem_stats::Estimate;
 use crate::run::{Averages, Run, Span};
 use crate::text::{deviation, percent};
 
-/// Test runs against the ideal gas, and exit with 1 if one misses, is unfinished or lost a replica
+/// Test runs against equilibrium, and exit with 1 if one misses, is unfinished or lost a replica
 #[derive(clap::Args)]
 #[command(
     group = clap::ArgGroup::new("criteria").required(true).multiple(true),
@@ -20,13 +20,13 @@ pub(crate) struct Arguments {
     runs: Vec<PathBuf>,
     #[command(flatten)]
     span: Span,
-    /// Both variances lie within this many standard errors of theory
+    /// Every variance lies within this many standard errors of theory
     #[arg(group = "criteria", long, value_name = "N", value_parser = parse::positive)]
     standard_errors: Option<f64>,
-    /// The standard error of both variances is at most this
+    /// The standard error of every variance is at most this
     #[arg(group = "criteria", long, value_name = "PERCENT", value_parser = parse::positive)]
     largest_error: Option<f64>,
-    /// The deviation plus two standard errors is at most this; for rho, u, temperature or third-moment
+    /// The deviation plus two standard errors is at most this; for rho, u, temperature, third-moment, concentration or temperature-variance
     #[arg(group = "criteria", long, value_name = "QUANTITY=PERCENT", value_parser = bound)]
     within: Vec<(usize, f64)>,
     /// The run made at least this many node-steps
@@ -34,12 +34,23 @@ pub(crate) struct Arguments {
     node_steps: Option<f64>,
 }
 
-const QUANTITIES: [&str; 4] = ["rho", "u", "temperature", "third-moment"];
+/// Each one's name here, and that of its ratio.
+const QUANTITIES: [(&str, &str); 6] = [
+    ("rho", "rho_ratio"),
+    ("u", "u_ratio"),
+    ("temperature", "temperature_ratio"),
+    ("third-moment", "rho_third_moment_ratio"),
+    ("concentration", "concentration_ratio"),
+    ("temperature-variance", "temperature_variance_ratio"),
+];
 
 fn bound(text: &str) -> Result<(usize, f64), String> {
     let (name, limit) = text.split_once('=').ok_or("expected QUANTITY=PERCENT, such as temperature=1")?;
-    let quantity = QUANTITIES.iter().position(|known| *known == name);
-    Ok((quantity.ok_or(format!("the quantities are {}", QUANTITIES.join(", ")))?, parse::positive(limit)?))
+    let quantity = QUANTITIES.iter().position(|(known, _)| *known == name);
+    Ok((
+        quantity.ok_or(format!("the quantities are {}", QUANTITIES.map(|(name, _)| name).join(", ")))?,
+        parse::positive(limit)?,
+    ))
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
@@ -65,11 +76,19 @@ fn findings(run: &Run, arguments: &Arguments) -> Result<Vec<(bool, String)>, Err
         let made = run.medium.nodes() as f64 * averages.replicas as f64 * info.steps_done.unwrap_or(0) as f64;
         findings.push((made >= least, format!("{made:.3e} node-steps with no failure (at least {least:e})")));
     }
-    for (k, found) in averages.ratios.map(deviation).into_iter().enumerate() {
+    let names = run.ratio_names();
+    for (k, (quantity, ratio)) in QUANTITIES.into_iter().enumerate() {
+        let Some(place) = names.iter().position(|name| name == ratio) else {
+            if arguments.within.iter().any(|(asked, _)| *asked == k) {
+                return Err(run.error(format!("the run has no field for --within {quantity}")));
+            }
+            continue;
+        };
+        let found = deviation(averages.ratios[place]);
         // With one replica there is no error, and every comparison fails.
         let (size, error) = (found.mean.abs(), found.error.unwrap_or(f64::NAN));
         let mut terms = Vec::new();
-        if k < 2 {
+        if run.variances().iter().any(|variance| variance.ratio == place) {
             let distance =
                 |most| (size <= most * error, format!("{:.1} standard errors off, at most {most}", size / error));
             terms.extend(arguments.standard_errors.map(distance));
@@ -77,7 +96,7 @@ fn findings(run: &Run, arguments: &Arguments) -> Result<Vec<(bool, String)>, Err
         }
         let bounds = arguments.within.iter().filter(|(quantity, _)| *quantity == k);
         terms.extend(bounds.map(|&(_, most)| (size + 2.0 * error <= most, format!("within {most}% by two errors"))));
-        findings.extend(summary(QUANTITIES[k], found, terms));
+        findings.extend(summary(quantity, found, terms));
     }
     Ok(findings)
 }

@@ -5,9 +5,9 @@ use fluctfem_stats::{Bin, Histograms};
 
 use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Run, Span};
+use crate::run::{Run, Span, Variance};
 
-/// Histograms of density and velocity against a Gaussian, and of the molecules on a node against the Poisson law
+/// Histograms of each field against a Gaussian, and of the molecules on a node against the Poisson law
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  analyze histogram run --from 500 -o histogram")]
 pub(crate) struct Arguments {
@@ -20,7 +20,8 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let run = Run::open(&arguments.run)?;
+    let mut run = Run::open(&arguments.run)?;
+    run.centre_open_density(arguments.span)?;
     run.require_noise()?;
     let own_mass = run.info().scheme.as_deref().is_some_and(|scheme| scheme != "linear");
     let mut histograms = Histograms::new(&run.medium, own_mass);
@@ -28,13 +29,16 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         histograms.add(frame);
         Ok(())
     })?;
-    let [density, velocity, molecules] = histograms.bins();
-    let panels = vec![
-        panel("Density", "(ρ − mean) / σ", &density, true),
-        panel("Velocity", "(u − mean) / σ", &velocity, true),
-        panel("Molecules on a node", "molecules", &molecules, false),
-        panel("Molecules on a node, the tails", "molecules", &molecules, true),
-    ];
+    let mut bins = histograms.bins();
+    let molecules = bins.remove(2);
+    let standardised = |(variance, bins): (&Variance, &Vec<Bin>)| {
+        panel(&variance.of.title(), &format!("({} − mean) / σ", variance.of.symbol), bins, true)
+    };
+    let mut panels: Vec<Panel> = run.variances().iter().zip(&bins).map(standardised).collect();
+    if run.physics.is_ideal_gas() {
+        let titles = [("Molecules on a node", false), ("Molecules on a node, the tails", true)];
+        panels.splice(2..2, titles.map(|(title, logarithmic)| panel(title, "molecules", &molecules, logarithmic)));
+    }
     Figure::new(2, panels).save(&arguments.output.stem)
 }
 

@@ -1,12 +1,22 @@
 //! The subcommands, one to a file.
 
+mod bubbles;
+mod capillary;
+mod centreline;
 mod check;
-pub(crate) mod correlation;
+mod correlation;
+mod drop;
 mod dynamic;
+mod flow;
 mod histogram;
+mod long_range;
+mod nucleation;
+mod picture;
 mod probe;
 mod profile;
 mod report;
+mod series;
+mod shadowgraph;
 mod structure;
 mod table;
 mod theory;
@@ -26,6 +36,16 @@ subcommands! {
     Histogram => histogram,
     Probe => probe,
     Profile => profile,
+    Centreline => centreline,
+    Series => series,
+    Flow => flow,
+    Bubbles => bubbles,
+    Nucleation => nucleation,
+    Drop => drop,
+    Capillary => capillary,
+    Shadowgraph => shadowgraph,
+    LongRange => long_range,
+    Picture => picture,
     Vtk => vtk,
     Figure => figures,
     Report => report,

@@ -14,7 +14,7 @@ use crate::text::html;
 Example:
   analyze report pipelines/table2.mk pipelines/figure5.mk --results out -o report.html")]
 pub(crate) struct Arguments {
-    /// The pipeline files, in order; NAME.mk stands for the figure NAME.svg or else the table NAME.csv
+    /// The pipeline files, in order; NAME.mk stands for NAME-picture.svg and NAME.svg, or else for the table NAME.csv
     #[arg(required = true)]
     pipelines: Vec<PathBuf>,
     /// The folder with the tables and figures
@@ -62,18 +62,20 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     for pipeline in &arguments.pipelines {
         let (name, Prose { title, body }) =
             (pipeline.file_stem().unwrap_or_default().to_string_lossy(), Prose::read(pipeline)?);
-        let figure = arguments.results.join(format!("{name}.svg"));
-        let (file, result) = if figure.exists() {
-            let data = base64::engine::general_purpose::STANDARD.encode(read_text(&figure)?);
-            (figure, format!("<img alt=\"{title}\" src=\"data:image/svg+xml;base64,{data}\">\n"))
-        } else {
-            let table = figure.with_extension("csv");
-            let grids = Table::read(&table)?.layout().html();
-            (table, grids)
-        };
+        let figures = ["-picture", ""].map(|suffix| arguments.results.join(format!("{name}{suffix}.svg")));
+        let (mut files, mut result): (Vec<PathBuf>, _) =
+            (figures.into_iter().filter(|file| file.exists()).collect(), String::new());
+        for figure in &files {
+            let data = base64::engine::general_purpose::STANDARD.encode(read_text(figure)?);
+            result += &format!("<img alt=\"{title}\" src=\"data:image/svg+xml;base64,{data}\">\n");
+        }
+        if files.is_empty() {
+            files.push(arguments.results.join(format!("{name}.csv")));
+            result = Table::read(&files[0])?.layout().html();
+        }
         let (id, make) = (html(&name), html(format!("make {name} {}", arguments.settings).trim_end()));
-        let mut commands = Vec::new();
-        recorded_commands(&arguments.results, &file, &mut Vec::new(), &mut commands);
+        let (mut seen, mut commands) = (Vec::new(), Vec::new());
+        files.iter().for_each(|file| recorded_commands(&arguments.results, file, &mut seen, &mut commands));
         contents += &format!("<li><a href=\"#{id}\">{title}</a></li>\n");
         sections += &format!("<section id=\"{id}\">\n<h2>{title}</h2>\n{body}{result}<pre>{make}</pre>\n");
         if !commands.is_empty() {

@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
 use fluctfem_cli::{Error, parse, print};
-use fluctfem_stats::theory::{Scheme, Start, Theory};
-use serde_json::json;
+use fluctfem_schema::Scheme;
+use fluctfem_stats::theory::{Setup, Start, Theory};
+use serde_json::{Map, json};
 
-use crate::figures::{EXACT, VARIANCES};
 use crate::plot::{Axis, Figure, Panel, Series};
-use crate::run::{DENSE_LIMIT, Run, Span, with_progress};
+use crate::run::{DENSE_LIMIT, EXACT, Run, Span, Variance, with_progress};
 
-/// What the linear scheme must give for a run's mesh, time step, θ and start, with no sampling
+/// What the linearised scheme must give for a run's mesh, fluid, time step and start, with no sampling
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   analyze theory run --from 500
@@ -31,6 +31,12 @@ pub(crate) struct Arguments {
     /// Also write the variances against time as NAME.csv, NAME.svg and NAME.png
     #[arg(short, long, value_name = "NAME")]
     output: Option<PathBuf>,
+    /// Whose theory to use [default: split for a run of it, unless --theta is given; otherwise linear]
+    #[arg(help_heading = INSTEAD, long, value_parser = ["linear", "split"])]
+    scheme: Option<String>,
+    /// The parts of a step of split [default: as many as the run would take]
+    #[arg(help_heading = INSTEAD, long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_STEPS))]
+    substeps: Option<u64>,
     /// The time step
     #[arg(help_heading = INSTEAD, long, value_parser = parse::positive)]
     dt: Option<f64>,
@@ -58,42 +64,72 @@ fn weight(text: &str) -> Result<f64, String> {
     parse::non_negative(text).and_then(|value| if value <= 1.0 { Ok(value) } else { Err("must not be above 1".into()) })
 }
 
+impl Arguments {
+    fn setup(&self, run: &Run) -> Result<Setup, Error> {
+        let start = self.initial.as_ref().map(|name| if name == "rest" { Start::Rest } else { Start::Equilibrium });
+        let mut setup = run.setup(start)?;
+        let (physics, settings) = (&run.physics, &mut setup.settings);
+        let asked = self.scheme.as_ref().and_then(|name| name.parse().ok());
+        settings.scheme = asked.or(self.theta.map(|_| Scheme::Linear)).unwrap_or(settings.scheme);
+        settings.theta = self.theta.unwrap_or(settings.theta);
+        if settings.scheme == Scheme::Split && self.theta.is_some_and(|theta| theta != 0.5) {
+            return Err(Error::input("`split` has no θ; leave out --theta, or use --scheme linear"));
+        }
+        if settings.scheme == Scheme::Linear
+            && (!physics.is_ideal_gas() || physics.mixture.is_some() || physics.heat.is_some())
+        {
+            return Err(run.error("the `linear` scheme, and so --theta, is for an isothermal ideal gas of one species"));
+        }
+        if let Some(dt) = self.dt {
+            // Where the run does not say how long a sub-step may be, one that it had to divide shows what is safe.
+            let known = (physics.substeps > 1).then(|| settings.dt / physics.substeps as f64);
+            setup.substeps =
+                physics.longest_substep.or(known).map_or(1.0, |longest| (dt / longest - 1e-9).ceil().max(1.0)) as u64;
+            settings.dt = dt;
+        }
+        Ok(Setup { substeps: self.substeps.unwrap_or(setup.substeps), ..setup })
+    }
+}
+
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (run, span) = (Run::open(&arguments.run)?, arguments.span);
-    let start = arguments.initial.map(|name| if name == "rest" { Start::Rest } else { Start::Equilibrium });
-    let own = run.scheme(start)?;
-    let scheme = Scheme { dt: arguments.dt.unwrap_or(own.dt), theta: arguments.theta.unwrap_or(own.theta), ..own };
+    let setup = arguments.setup(&run)?;
+    let dt = setup.settings.dt;
     let steps = arguments.steps.or(run.info().steps_done).or(run.info().steps).filter(|steps| *steps <= MOST_STEPS);
     let steps = steps.ok_or_else(|| run.error("run.json does not say how many steps there are; give --steps"))?;
     let stride = [run.info().series_every, run.info().snapshot_every].into_iter().flatten().find(|every| *every > 0);
-    let window = span.window(scheme.dt, stride.unwrap_or(1), steps).ok_or_else(|| {
+    let window = span.window(dt, stride.unwrap_or(1), steps).ok_or_else(|| {
         run.error(format!("no sample of its {steps} steps has {span}; widen --from and --to, or give more --steps"))
     })?;
-    let (method, theory): (&str, Box<dyn Theory>) = match (arguments.method, run.fourier(scheme)) {
+    let (method, theory): (&str, Box<dyn Theory>) = match (arguments.method, run.fourier(&setup)) {
         (Some(Method::Fourier), None) => {
             return Err(run.error("the mesh is no uniform periodic box; use --method dense"));
         }
-        (Some(Method::Dense), _) | (None, None) => ("dense", Box::new(run.dense(scheme, arguments.max_unknowns)?)),
+        (Some(Method::Dense), _) | (None, None) => ("dense", Box::new(run.dense(&setup, arguments.max_unknowns)?)),
         (_, Some(fourier)) => ("fourier", Box::new(fourier)),
     };
-    let [rho, u] = with_progress(|progress| theory.window_mean(window, progress)).map_err(|error| run.error(error))?;
+    let ratios = with_progress(|progress| theory.window_mean(window, progress)).map_err(|error| run.error(error))?;
+    let (variances, names) = (run.variances(), run.ratio_names());
     if let Some(stem) = &arguments.output {
         let curve = with_progress(|progress| theory.curve(steps, progress)).map_err(|error| run.error(error))?;
-        let panel = |k: usize| {
-            Panel::new(run.mesh_label(), Axis::linear("time t").starting_at(0.0), Axis::linear(VARIANCES[k]))
+        let panel = |(k, variance): (usize, &Variance)| {
+            let ratio = |ratios: &[f64]| run.medium.arrange(ratios)[k];
+            Panel::new(run.mesh_label(), Axis::linear("time t").starting_at(0.0), Axis::linear(variance.label()))
                 .with(Series::horizontal("equilibrium", 1.0))
-                .with(Series::line(EXACT, curve.iter().map(|(step, ratios)| (*step as f64 * scheme.dt, ratios[k]))))
+                .with(Series::line(EXACT, curve.iter().map(|(step, ratios)| (*step as f64 * dt, ratio(ratios)))))
         };
-        Figure::new(2, vec![panel(0), panel(1)]).save(stem)?;
+        Figure::new(2, variances.iter().enumerate().map(panel).collect()).save(stem)?;
     }
+    let ratios = variances.iter().map(|variance| &names[variance.ratio]).zip(run.medium.arrange(&ratios));
     if arguments.json {
-        return print(format_args!(
-            "{:#}",
-            json!({ "rho_ratio": rho, "u_ratio": u, "method": method, "samples": window.count })
-        ));
+        let mut object: Map<_, _> = ratios.map(|(name, ratio)| (name.clone(), json!(ratio))).collect();
+        object.extend([
+            ("method".into(), json!(method)),
+            ("samples".into(), json!(window.count)),
+            ("scheme".into(), json!(setup.settings.scheme)),
+        ]);
+        return print(format_args!("{:#}", json!(object)));
     }
-    print(format_args!(
-        "method     {method}\nsamples    {} with {span}\nrho_ratio  {rho:.6}\nu_ratio    {u:.6}",
-        window.count
-    ))
+    let lines: String = ratios.map(|(name, ratio)| format!("\n{name:<9}  {ratio:.6}")).collect();
+    print(format_args!("method     {method}\nsamples    {} with {span}{lines}", window.count))
 }

@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
 use fluctfem_cli::{Error, note, print, warn};
-use serde_json::{Map, Value, json};
 
-use crate::run::{Averages, RATIOS, Run, Source, Span};
+use crate::run::{Averages, Run, Source, Span};
 use crate::text::{MISSING, significant, with_error};
 
-/// Time-averaged variances, kinetic temperature and third moment, each over its ideal-gas value
+/// Time-averaged variances, kinetic temperature and third moment, each over its equilibrium value
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  analyze variance run --from 500\n  analyze variance run --from 500 --json")]
 pub(crate) struct Arguments {
@@ -22,8 +21,6 @@ pub(crate) struct Arguments {
     json: bool,
 }
 
-const MEANINGS: [&str; 4] = ["density variance", "velocity variance", "kinetic temperature", "third moment of density"];
-
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (run, span) = (Run::open(&arguments.run)?, arguments.span);
     let averages = if arguments.snapshots {
@@ -34,49 +31,40 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if !run.has_noise() {
         note(format_args!("note: {run} has no thermal noise, so its ratios are null"));
     } else if run.driven {
-        warn(format_args!("{run} has a driven flow, whose mean profile counts as variance here"));
+        warn(format_args!("{run} has a driven flow or a gradient, whose mean profile counts as variance here"));
     }
-    for (name, rise) in RATIOS.iter().zip(averages.drift).filter_map(|(name, rise)| Some((name, rise?))) {
+    for (name, rise) in &averages.drift {
         let remedy = "use a later --from, a longer run or --initial equilibrium";
         warn(format_args!("{name} is still drifting: it changes by {:+.2}% across the window; {remedy}", 100.0 * rise));
     }
     if arguments.json {
-        print(format_args!("{:#}", as_json(&run, span, &averages)))
+        print(format_args!("{:#}", averages.json(&run, span)))
     } else {
         print(as_text(&run, span, &averages))
     }
 }
 
-fn as_json(run: &Run, span: Span, averages: &Averages) -> Value {
-    let mut object = Map::new();
-    for (name, ratio) in RATIOS.iter().zip(averages.ratios) {
-        object.insert((*name).into(), json!(ratio.mean));
-        object.insert(format!("{name}_error"), json!(ratio.error));
-    }
-    let rest = [
-        ("replicas", json!(averages.replicas)),
-        ("failed_replicas", json!(run.info().failures.len())),
-        ("samples", json!(averages.window.count)),
-        ("from", json!(span.from)),
-        ("to", json!(span.to)),
-        ("molecules", json!(run.molecules())),
-        ("drifting", json!(averages.drift.iter().any(Option::is_some))),
-        ("finished", json!(run.info().is_finished())),
-    ];
-    object.extend(rest.map(|(key, value)| (key.into(), value)));
-    object.into()
-}
-
 fn as_text(run: &Run, span: Span, averages: &Averages) -> String {
     let molecules = if run.has_noise() { significant(run.molecules(), 3) } else { MISSING.into() };
     let mut lines = vec![
-        format!("{:<24}{molecules}", "molecules a node"),
-        format!("{:<24}{}", "replicas", averages.replicas),
-        format!("{:<24}{} with {span}", "samples", averages.window.count),
+        format!("{:<28}{molecules}", "molecules a node"),
+        format!("{:<28}{}", "replicas", averages.replicas),
+        format!("{:<28}{} with {span}", "samples", averages.window.count),
     ];
-    let line = |k: usize| {
-        format!("{:<24}{:<22}{} over its ideal value", RATIOS[k], with_error(averages.ratios[k]), MEANINGS[k])
-    };
-    lines.extend((0..4).map(line));
+    let mut meanings: Vec<String> =
+        run.variances().iter().map(|variance| format!("{} variance", variance.of.name)).collect();
+    meanings.splice(2..2, ["kinetic temperature".into(), "third moment of density".into()]);
+    let mass =
+        averages.mass_ratio.map(|ratio| (("mass_variance_ratio".into(), "variance of the total mass".into()), ratio));
+    for ((name, meaning), ratio) in
+        run.ratio_names().into_iter().zip(meanings).zip(averages.ratios.iter().copied()).chain(mass)
+    {
+        let basis = if run.physics.is_ideal_gas() || name == "rho_third_moment_ratio" {
+            "its ideal value"
+        } else {
+            "the fluid's theory"
+        };
+        lines.push(format!("{name:<27} {:<22}{meaning} over {basis}", with_error(ratio)));
+    }
     lines.join("\n")
 }

@@ -1,10 +1,11 @@
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use fluctfem_cli::{Error, Progress, note, parse, print, warn};
-use fluctfem_formats::{Geometry, NodeField, Snapshot, VtkSeries};
+use fluctfem_cli::{Error, note, parse, print, warn};
+use fluctfem_formats::{Geometry, NodeField, VtkSeries};
+use fluctfem_stats::{Frame, padded};
 
-use crate::run::{Local, NodeMoments, Run, Span, vector};
+use crate::run::{NodeMoments, Run, Span};
 
 /// A time series for ParaView, with the mean and variance at each node
 #[derive(clap::Args)]
@@ -38,47 +39,44 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (run, replica) = (Run::open(&arguments.run)?, arguments.replica);
-    if let Some(count) = run.info().replicas.filter(|&count| replica >= count) {
-        return Err(run.error(format!("there is no replica {replica}; the run has {count}, numbered from 0")));
-    }
-    let shown = Span { from: arguments.from.unwrap_or(-1.0), to: arguments.to };
+    run.require_replica(replica)?;
+    let shown = Span::or_all(arguments.from, arguments.to);
     let averaged = Span { from: arguments.average_from.or(arguments.from).unwrap_or(0.0), ..shown };
     let geometry = geometry(&run)?;
-    let mut series = VtkSeries::create(&arguments.output, &name(&arguments.run), &geometry)?;
+    let mut series = VtkSeries::create(&arguments.output, &run.name(), &geometry)?;
 
-    let progress = run.info().steps_done.map_or_else(Progress::hidden, |steps| Progress::new("snapshots", steps));
     let (mut moments, mut seen, mut others) = (NodeMoments::new(&run), 0_u64, BTreeSet::new());
-    let wanted = |time| shown.contains(time) || averaged.contains(time);
-    run.folder.read_snapshots(run.medium.nodes(), wanted, |snapshot| {
-        progress.set(snapshot.step);
-        if averaged.contains(snapshot.time) && !run.left_out.contains(&snapshot.replica) {
-            moments.add(&snapshot.density, &snapshot.velocity);
+    let wanted = |step, time| run.selects(shown, step, time) || run.selects(averaged, step, time);
+    run.all_frames(&wanted, &mut |frame, time| {
+        if run.selects(averaged, frame.step, time) && !run.left_out.contains(&frame.replica) {
+            moments.add(frame);
         }
         // A replica that failed can still be shown, to see how it did.
-        if shown.contains(snapshot.time) && snapshot.replica == replica {
+        if run.selects(shown, frame.step, time) && frame.replica == replica {
             if seen.is_multiple_of(arguments.every) {
-                series.add_frame(snapshot.step, snapshot.time, &frame(&run, snapshot))?;
+                borrowed(instant(&run, frame), |fields| series.add_frame(frame.step, time, fields))?;
             }
             seen += 1;
-        } else if shown.contains(snapshot.time) {
-            others.insert(snapshot.replica);
+        } else if run.selects(shown, frame.step, time) {
+            others.insert(frame.replica);
         }
-        Ok::<(), Error>(())
+        Ok(())
     })?;
-    drop(progress);
     match (seen, others.first()) {
-        (0, None) => return Err(run.empty(shown, "snapshot", "--snapshot-every")),
+        (0, None) => return Err(run.no_snapshot(shown)),
         (0, Some(other)) => {
             return Err(run.error(format!("replica {replica} has no snapshot with {shown}; try --replica {other}")));
         }
         _ if moments.snapshots() == 0 && arguments.average_from.is_some() => {
-            return Err(run.empty(averaged, "snapshot", "--snapshot-every"));
+            return Err(run.no_snapshot(averaged));
         }
         _ => (),
     }
 
     let samples = moments.snapshots();
-    let summary = (samples > 0).then(|| series.add_statistics(&statistics(&run, &moments))).transpose()?;
+    let summary = (samples > 0)
+        .then(|| borrowed(statistics(&run, &moments), |fields| series.add_statistics(fields)))
+        .transpose()?;
     let frames = seen.div_ceil(arguments.every);
     print(format_args!("{}: {} of replica {replica}", series.commit()?.display(), counted(frames, "frame")))?;
     if samples < 2 {
@@ -92,61 +90,81 @@ fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The run folder's own name, even if it was given as `.`.
-fn name(run: &Path) -> String {
-    let name = run.file_name().map(ToOwned::to_owned).or_else(|| Some(run.canonicalize().ok()?.file_name()?.into()));
-    name.map_or("run".into(), |name| name.to_string_lossy().into_owned())
-}
-
 fn geometry(run: &Run) -> Result<Geometry, Error> {
-    let nodes = run.medium.nodes();
-    let stored = run.operators.as_ref().map(|operators| operators.geometry()).transpose()?.flatten();
-    let Some(geometry) = stored else {
+    Ok(run.stored_geometry()?.unwrap_or_else(|| {
         warn(format_args!(
             "{run} holds no cells, so its nodes are drawn as points; operators from `assemble` have them"
         ));
-        let node_of_point = (0..nodes as u32).collect();
-        return Ok(Geometry { points: run.medium.positions.clone(), node_of_point, blocks: Vec::new() });
+        let node_of_point = (0..run.medium.nodes() as u32).collect();
+        Geometry { points: run.medium.positions.clone(), node_of_point, blocks: Vec::new() }
+    }))
+}
+
+type Fields = Vec<(String, NodeField)>;
+
+fn borrowed<T>(fields: Fields, write: impl FnOnce(&[(&str, NodeField)]) -> T) -> T {
+    let (names, values): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
+    write(&names.iter().map(String::as_str).zip(values).collect::<Vec<_>>())
+}
+
+/// Names a column for the density and for each scalar, and joins those that are the components of a vector.
+fn named(run: &Run, suffix: &str, columns: impl IntoIterator<Item = Vec<f64>>) -> Fields {
+    let vectors = [None].into_iter().chain(run.physics.fields.iter().map(|field| field.vector.as_ref()));
+    let columns: Vec<_> = run.quantities().into_iter().zip(vectors).zip(columns).collect();
+    let groups = columns.chunk_by(|((_, a), _), ((_, b), _)| a.is_some() && a == b).map(|group| match &group[0] {
+        ((quantity, None), values) => (format!("{}{suffix}", quantity.name), NodeField::Scalar(values.clone())),
+        ((_, Some(vector)), values) => {
+            let at = |node: usize| std::array::from_fn(|k| group.get(k).map_or(0.0, |(_, values)| values[node]));
+            (format!("{vector}{suffix}"), NodeField::Vector((0..values.len()).map(at).collect()))
+        }
+    });
+    groups.collect()
+}
+
+fn instant(run: &Run, frame: &Frame) -> Fields {
+    let fluctuation = |values: &[f64]| {
+        let mean = run.medium.mean(values);
+        values.iter().map(|value| value - mean).collect()
     };
-    if geometry.node_of_point.iter().any(|&node| node as usize >= nodes) {
-        return Err(run.error("points.parquet and nodes.parquet belong to different meshes; copy the run again"));
-    }
-    Ok(geometry)
+    let mut fields = named(run, "", frame.scalar_fields().map(<[f64]>::to_vec));
+    let velocity = frame.velocity.chunks_exact(run.medium.dimension).map(padded).collect();
+    // ParaView starts with the first vector.
+    fields.insert(1, ("velocity".into(), NodeField::Vector(velocity)));
+    fields.splice(
+        1..1,
+        named(run, "_fluctuation", frame.scalar_fields().map(fluctuation))
+            .into_iter()
+            .filter(|(_, field)| matches!(field, NodeField::Scalar(_))),
+    );
+    fields
 }
 
-fn frame(run: &Run, snapshot: &Snapshot) -> [(&'static str, NodeField); 3] {
-    let mass: f64 = run.medium.volumes.iter().zip(&snapshot.density).map(|(volume, rho)| volume * rho).sum();
-    let mean = mass / run.medium.total_volume();
-    [
-        ("density", NodeField::Scalar(snapshot.density.clone())),
-        ("density_fluctuation", NodeField::Scalar(snapshot.density.iter().map(|rho| rho - mean).collect())),
-        ("velocity", NodeField::Vector(snapshot.velocity.chunks_exact(run.medium.dimension).map(vector).collect())),
-    ]
-}
-
-fn statistics(run: &Run, moments: &NodeMoments) -> Vec<(&'static str, NodeField)> {
-    let nodes = moments.finish(run);
-    let scalar = |value: fn(&Local) -> f64| NodeField::Scalar(nodes.iter().map(value).collect());
-    let mut fields = vec![
-        ("density_mean", scalar(|node| node.density)),
-        ("velocity_mean", NodeField::Vector(nodes.iter().map(|node| node.velocity).collect())),
-        ("volume", NodeField::Scalar(run.medium.volumes.clone())),
-        ("free_components", scalar(|node| node.free_components)),
-    ];
-    if moments.snapshots() > 1 {
-        fields.push(("density_variance", scalar(|node| node.density_variance)));
-        let variances = nodes.iter().map(|node| node.velocity_variance).collect();
-        fields.push(("velocity_variance", NodeField::Vector(variances)));
+fn statistics(run: &Run, moments: &NodeMoments) -> Fields {
+    let local = moments.finish(run);
+    let mut fields = named(run, "_mean", local.scalars.iter().map(|scalar| scalar.mean.clone()));
+    fields.insert(1, ("velocity_mean".into(), NodeField::Vector(local.velocity)));
+    fields.push(("volume".into(), NodeField::Scalar(run.medium.volumes.clone())));
+    fields.push(("free_components".into(), NodeField::Scalar(local.free_components)));
+    if moments.snapshots() < 2 {
+        return fields;
     }
-    if moments.snapshots() > 1 && run.has_noise() {
-        fields.push(("density_variance_ratio", scalar(|node| ratio(node.density_variance, node.density_theory))));
-        let velocity = scalar(|node| ratio(node.velocity_variance.iter().sum(), node.velocity_theory));
-        fields.push(("velocity_variance_ratio", velocity));
+    let summed = local.velocity_variance.iter().map(|variances| variances.iter().sum());
+    let velocity_ratio = summed.zip(&local.velocity_theory).map(ratio).collect();
+    fields.extend(named(run, "_variance", local.scalars.iter().map(|scalar| scalar.variance.clone())));
+    fields.push(("velocity_variance".into(), NodeField::Vector(local.velocity_variance)));
+    if run.has_noise() {
+        for (quantity, scalar) in
+            run.quantities().iter().zip(&local.scalars).filter(|(_, scalar)| !scalar.theory.iter().any(|x| x.is_nan()))
+        {
+            let ratios = scalar.variance.iter().copied().zip(&scalar.theory).map(ratio).collect();
+            fields.push((format!("{}_variance_ratio", quantity.name), NodeField::Scalar(ratios)));
+        }
+        fields.push(("velocity_variance_ratio".into(), NodeField::Scalar(velocity_ratio)));
     }
     fields
 }
 
 /// Zero where a wall holds the fluid: a NaN would blot out every cell that touches the wall.
-fn ratio(variance: f64, theory: f64) -> f64 {
-    if theory > 0.0 { variance / theory } else { 0.0 }
+fn ratio((variance, theory): (f64, &f64)) -> f64 {
+    if *theory > 0.0 { variance / theory } else { 0.0 }
 }

@@ -2,13 +2,12 @@ use std::path::PathBuf;
 
 use fluctfem_cli::Error;
 
-use super::{EXACT, VARIANCES};
 use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Averages, History, Run, Span, with_progress};
+use crate::run::{Averages, EXACT, History, Run, Span, Variance, with_progress};
 use crate::text::{significant, with_error};
 
-/// The two variances against time, one row for each run; --from starts the average that each panel states
+/// The variances against time, for each run; --from starts the average that each panel states
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// The run folders
@@ -31,7 +30,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     Figure::new(2, panels).save(&arguments.output.stem)
 }
 
-fn row(run: &Run, span: Span) -> Result<[Panel; 2], Error> {
+fn row(run: &Run, span: Span) -> Result<Vec<Panel>, Error> {
     run.require_noise()?;
     let (averages, history) = (Averages::of(run, span)?, History::of(run, span.with_start())?);
     let exact =
@@ -42,19 +41,21 @@ fn row(run: &Run, span: Span) -> Result<[Panel; 2], Error> {
         0 => String::new(),
         failed => format!(" ({failed} failed)"),
     };
-    Ok([0, 1].map(|k| {
-        let (trace, end) = (&history.traces[k], history.traces[k].last_time());
+    let panel = |(k, variance): (usize, &Variance)| {
+        let trace = &history.traces[variance.ratio];
+        let end = trace.last_time();
         let (low, high) = trace.range_after(RISE * end);
         let (low, high) = (low.min(1.0), high.max(1.0));
-        let y = Axis::linear(VARIANCES[k]).between((low - 0.3 * (high - low)).max(0.0), high + 0.08 * (high - low));
-        let exact = exact.iter().map(|(step, ratios)| (*step as f64 * dt, ratios[k]));
+        let y = Axis::linear(variance.label()).between((low - 0.3 * (high - low)).max(0.0), high + 0.08 * (high - low));
+        let exact = exact.iter().map(|(step, ratios)| (*step as f64 * dt, run.medium.arrange(ratios)[k]));
         Panel::new(&title, Axis::linear("time t").between(0.0, end), y)
             .with_all(trace.series())
             .with(Series::horizontal("equilibrium", 1.0))
             .with(Series::line(EXACT, exact).colour(Colour::Black).dashed())
             .with_notes([
-                format!("{span}: {}", with_error(averages.ratios[k])),
+                format!("{span}: {}", with_error(averages.ratios[variance.ratio])),
                 format!("replicas: {}{survivors}", averages.replicas),
             ])
-    }))
+    };
+    Ok(run.variances().iter().enumerate().map(panel).collect())
 }

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use fluctfem_cli::{Error, parse};
-use fluctfem_stats::Estimate;
+use fluctfem_stats::{Estimate, ends};
 
 use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
@@ -48,8 +48,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let dimensions: BTreeSet<usize> = cases.iter().map(|case| case.dimension).collect();
     let panel = |row: usize, dimension: usize| {
         let own = || cases.iter().filter(|case| case.dimension == dimension);
-        let (fewest, most) = own()
-            .fold((f64::INFINITY, 0.0_f64), |(low, high), case| (low.min(case.molecules), high.max(case.molecules)));
+        let (fewest, most) = ends(own().map(|case| case.molecules));
         let sweep = (0..=64).map(|i| fewest * (most / fewest).powf(f64::from(i) / 64.0));
         let (y, reference) = match row {
             0 => {
@@ -96,7 +95,8 @@ impl Case {
         let lives = info.failures.iter().map(|failure| failure.time).chain(std::iter::repeat_n(duration, survivors));
         let mut values = vec![Estimate::of(lives)];
         if survivors > 0 {
-            let [rho, _, temperature, third] = Averages::of(run, span)?.ratios;
+            let ratios = Averages::of(run, span)?.ratios;
+            let [rho, temperature, third] = [0, 2, 3].map(|k| ratios[k]);
             values.extend([temperature, rho, third.scaled((run.molecules() * rho.mean.powi(3)).sqrt().recip())]);
         }
         Ok(Self {

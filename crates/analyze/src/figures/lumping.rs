@@ -2,11 +2,9 @@ use std::path::PathBuf;
 
 use fluctfem_cli::Error;
 
-use crate::commands::correlation::Correlations;
 use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
-use crate::run::{Run, Span};
-use crate::table::FIELDS;
+use crate::run::{Correlations, Run, Span};
 
 /// Correlations between near nodes with lumped and with consistent mass, one row for each mesh
 #[derive(clap::Args)]
@@ -35,7 +33,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let run = Run::open(path)?;
         cases.push(Case {
             mesh: run.mesh_label(),
-            spacing: run.lattice.map_or_else(|| run.medium.spacing(), |lattice| lattice.spacing[0]),
+            spacing: run.lattice().map_or_else(|| run.medium.spacing(), |lattice| lattice.spacing[0]),
             consistent: run
                 .operators
                 .as_ref()
@@ -55,7 +53,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             .map(|series| series.colour(Colour::nth(style)))
         };
         let x = Axis::linear("distance in cells").whole_numbers();
-        Panel::new(format!("{}: {}", FIELDS[k].1, cases[0].mesh), x, Axis::linear("covariance / theory"))
+        Panel::new(format!("{}: {}", ["Density", "Velocity"][k], cases[0].mesh), x, Axis::linear("covariance / theory"))
             .with_all(cases.iter().flat_map(series))
     };
     let panels = cases.chunk_by(|a, b| a.mesh == b.mesh).flat_map(|cases| [0, 1].map(|k| panel(cases, k)));

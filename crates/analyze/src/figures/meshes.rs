@@ -1,4 +1,3 @@
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use fluctfem_cli::Error;
@@ -6,6 +5,7 @@ use fluctfem_formats::OperatorFolder;
 
 use crate::output::Output;
 use crate::plot::{Axis, Figure, Panel, Series};
+use crate::run::Plane;
 use crate::text::element_name;
 
 /// Two-dimensional meshes, side by side
@@ -36,15 +36,8 @@ fn panel(path: &Path) -> Result<Panel, Error> {
     }
     let geometry =
         operators.geometry()?.ok_or_else(|| refusal("the folder holds no cells; make it with `assemble`"))?;
-    let cells = geometry.blocks.iter().flat_map(|block| block.points.chunks_exact(block.corners));
-    let sides = cells.flat_map(|cell| cell.iter().zip(cell.iter().cycle().skip(1)));
-    let edges: BTreeSet<[u32; 2]> = sides.map(|(&a, &b)| [a.min(b), a.max(b)]).collect();
-    let place = |point: u32| (geometry.points[point as usize][0], geometry.points[point as usize][1]);
-    let path = edges.iter().flat_map(|&[a, b]| [place(a), place(b), (f64::NAN, f64::NAN)]);
-    let ends = [0, 1].map(|axis| {
-        let along = || geometry.points.iter().map(move |point| point[axis]);
-        (along().fold(f64::INFINITY, f64::min), along().fold(f64::NEG_INFINITY, f64::max))
-    });
+    let plane = Plane::new(&geometry);
+    let (path, ends) = (plane.path(&plane.edges), plane.bounds());
     // Both axes are equally long, so that the cells keep their shape.
     let side = (ends[0].1 - ends[0].0).max(ends[1].1 - ends[1].0);
     let [x, y] = [0, 1].map(|axis| Axis::linear(["x", "y"][axis]).between(ends[axis].0, ends[axis].0 + side));

@@ -29,8 +29,3 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: Arguments) -> Result<(), fluctfem_cli::Error> {
     arguments.figure.run()
 }
-
-/// The axis labels of the two variances.
-pub(crate) const VARIANCES: [&str; 2] = ["Var(ρ) / theory", "Var(u) / theory"];
-/// The legend's name for the exact theory.
-pub(crate) const EXACT: &str = "exact, linear scheme";

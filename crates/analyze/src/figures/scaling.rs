@@ -4,7 +4,7 @@ use fluctfem_cli::Error;
 
 use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
-use crate::table::{FIELDS, Table};
+use crate::table::Table;
 
 /// A table's variances against the inverse volume of a node, on logarithmic axes
 #[derive(clap::Args)]
@@ -21,12 +21,12 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let points = table.rows().map(|row| (table.value("volume", row).recip(), table.estimate(&name, row)));
         points.filter(|(_, value)| value.mean.is_finite()).collect::<Vec<_>>()
     };
-    let ours = FIELDS.into_iter().enumerate().map(|(k, (field, name))| {
+    let ours = table.fields().into_iter().enumerate().map(|(k, (field, name))| {
         Series::points(name.to_lowercase(), column(format!("{field}_variance")))
             .colour(Colour::nth(k))
             .marker(Marker::nth(k))
     });
-    let references = FIELDS.into_iter().flat_map(|(field, _)| {
+    let references = table.fields().into_iter().flat_map(|(field, _)| {
         let theory = column(format!("{field}_theory")).into_iter().map(|(x, value)| (x, value.mean));
         [
             Series::points("the paper", column(format!("paper_{field}_variance"))).colour(Colour::Black).hollow(),

@@ -4,7 +4,6 @@ use fluctfem_cli::Error;
 use fluctfem_stats::Estimate;
 use fluctfem_stats::theory::Variances;
 
-use super::VARIANCES;
 use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
 use crate::run::{Averages, Run, Span};
@@ -25,11 +24,13 @@ pub(crate) struct Arguments {
 /// The share of its equilibrium value at which the density's variance counts as risen.
 const RISEN: f64 = 0.8;
 
+const VARIANCES: [&str; 2] = ["Var(ρ) / theory", "Var(u) / theory"];
+
 struct Case {
     mesh: String,
     theta: f64,
     dt: f64,
-    measured: [Estimate; 4],
+    measured: Vec<Estimate>,
     exact: Variances,
     rise_time: f64,
 }
@@ -55,7 +56,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
                 let measured = own().map(|case| (case.dt, case.measured[k]));
                 panel = panel.with(Series::points(&name, measured).colour(colour).marker(Marker::nth(index)));
             }
-            let exact = own().map(|case| (case.dt, *case.exact.get(k).unwrap_or(&case.rise_time)));
+            let exact = own().map(|case| (case.dt, if k < 2 { case.exact[k] } else { case.rise_time }));
             panel = panel.with(Series::line(format!("{name}, exact"), exact).colour(colour));
         }
         panel.with_all((k < 2).then(|| Series::horizontal("equilibrium", 1.0).colour(Colour::Black).dotted()))
@@ -67,13 +68,13 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
 impl Case {
     fn of(run: &Run, span: Span) -> Result<Self, Error> {
         run.require_noise()?;
-        let (scheme, averages) = (run.scheme(None)?, Averages::of(run, span)?);
+        let (scheme, averages) = (run.setup(None)?.settings, Averages::of(run, span)?);
         let window = averages.window;
         let last_step = window.first + (window.count - 1) * window.stride;
         let exact = run.exact(|theory| Ok((theory.window_mean(window, &|_| ())?, theory.curve(last_step, &|_| ())?)));
-        let (exact, curve) = exact.unwrap_or(([f64::NAN; 2], Vec::new()));
+        let (exact, curve) = exact.unwrap_or(([f64::NAN; 4], Vec::new()));
         let crossing = curve.windows(2).find(|ends| ends[0].1[0] < RISEN && ends[1].1[0] >= RISEN).map(|ends| {
-            let [(early, [low, _]), (late, [high, _])] = [ends[0], ends[1]];
+            let [(early, [low, ..]), (late, [high, ..])] = [ends[0], ends[1]];
             early as f64 + (late - early) as f64 * (RISEN - low) / (high - low)
         });
         let (mesh, rise_time) = (run.mesh_label(), crossing.map_or(f64::NAN, |step| step * scheme.dt));

@@ -90,6 +90,11 @@ impl Scale {
     pub fn labels(&self) -> impl Iterator<Item = &str> {
         self.ticks.iter().map(|(_, label)| label.as_str())
     }
+
+    /// Each tick's fraction and label.
+    pub fn ticks(&self) -> impl Iterator<Item = (f64, &str)> {
+        self.ticks.iter().map(|(value, label)| (self.fraction(*value), label.as_str()))
+    }
 }
 
 impl Ranged for Scale {

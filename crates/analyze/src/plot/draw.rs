@@ -4,12 +4,11 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::axis::Scale;
-use super::pen::{self, Area, Drawn, Place, units};
-use super::series::Shape;
-use super::{Figure, Panel, Series, legend, letter};
+use super::figure::{Figure, Panel, letter};
+use super::legend;
+use super::pen::{self, Area, Drawn, Place, WIDTH, units};
+use super::series::{Series, Shape};
 
-/// In CSS pixels: 7.5 inches, the width of a journal's page.
-const WIDTH: f64 = 720.0;
 const SINGLE_WIDTH: f64 = 480.0;
 const ABOVE: f64 = 24.0;
 const BELOW: f64 = 42.0;
@@ -28,8 +27,7 @@ struct Frame {
 }
 
 pub(super) fn svg(figure: &Figure) -> Drawn<String> {
-    // Only data that is not a font can fail, and then the text is merely measured as empty.
-    let _ = plotters::style::register_font(pen::FONT, FontStyle::Normal, dejavu::sans::regular());
+    pen::load_font();
     let (columns, width) = (figure.columns, if figure.columns == 1 { SINGLE_WIDTH } else { WIDTH });
     let legend = legend::rows(&legend::entries(figure.panels.iter().filter(|panel| !panel.own_legend)), width);
     let legend_height = 4.0 + legend.len() as f64 * legend::LINE_HEIGHT;
@@ -42,29 +40,24 @@ pub(super) fn svg(figure: &Figure) -> Drawn<String> {
     let cell_height = ABOVE + frame_height + BELOW;
     let height = (legend_height + figure.panels.len().div_ceil(columns) as f64 * cell_height).ceil();
 
-    let mut svg = String::new();
-    let page = SVGBackend::with_string(&mut svg, (units(width) as u32, units(height) as u32)).into_drawing_area();
-    page.fill(&WHITE)?;
-    for (line, row) in legend.iter().enumerate() {
-        legend::draw_row(&page, row, (0.5 * width, 11.0 + line as f64 * legend::LINE_HEIGHT))?;
-    }
-    for (index, (panel, y)) in figure.panels.iter().zip(y_scales).enumerate() {
-        let (cell_left, cell_top) = ((index % columns) as f64 * cell_width, (index / columns) as f64 * cell_height);
-        let (top, x) = (legend_height + cell_top + ABOVE, fit_x(panel, frame_width));
-        let frame = Frame { left: cell_left + left, top, width: frame_width, height: frame_height, x, y };
-        let title =
-            if figure.panels.len() > 1 { format!("({}) {}", letter(index), panel.title) } else { panel.title.clone() };
-        frame.draw(&page, panel, &title, left)?;
-    }
-    page.present()?;
-    drop(page);
-    let size = format!(r#"width="{}" height="{}""#, units(width), units(height));
-    let svg = svg.replacen(&size, &format!(r#"width="{width}" height="{height}" stroke-linejoin="round""#), 1);
-    // Verdana has nearly the same widths, for viewers that lack the font.
-    Ok(svg.replace(
-        &format!(r#"font-family="{}""#, pen::FONT),
-        &format!(r#"font-family="{}, Verdana, sans-serif""#, pen::FONT),
-    ))
+    pen::page(width, height, |page| {
+        page.fill(&WHITE)?;
+        for (line, row) in legend.iter().enumerate() {
+            legend::draw_row(page, row, (0.5 * width, 11.0 + line as f64 * legend::LINE_HEIGHT))?;
+        }
+        for (index, (panel, y)) in figure.panels.iter().zip(y_scales).enumerate() {
+            let (cell_left, cell_top) = ((index % columns) as f64 * cell_width, (index / columns) as f64 * cell_height);
+            let (top, x) = (legend_height + cell_top + ABOVE, fit_x(panel, frame_width));
+            let frame = Frame { left: cell_left + left, top, width: frame_width, height: frame_height, x, y };
+            let title = if figure.panels.len() > 1 {
+                format!("({}) {}", letter(index), panel.title)
+            } else {
+                panel.title.clone()
+            };
+            frame.draw(page, panel, &title, left)?;
+        }
+        Ok(())
+    })
 }
 
 fn widest_label(scale: &Scale) -> f64 {

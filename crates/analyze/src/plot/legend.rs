@@ -2,9 +2,9 @@
 
 use plotters::style::text_anchor::HPos;
 
+use super::figure::Panel;
 use super::pen::{self, Area, Drawn, Place};
-use super::series::Shape;
-use super::{Panel, Series};
+use super::series::{Series, Shape};
 
 pub(super) const LINE_HEIGHT: f64 = 15.0;
 const TEXT_SIZE: f64 = 10.0;
@@ -16,7 +16,10 @@ pub(super) fn entries<'a>(panels: impl IntoIterator<Item = &'a Panel>) -> Vec<&'
     let mut entries: Vec<&Series> = Vec::new();
     for series in panels.into_iter().flat_map(|panel| &panel.series) {
         let is_new = entries.iter().all(|entry| entry.label != series.label);
-        if is_new && !series.label.is_empty() && !series.points.is_empty() {
+        if is_new
+            && !series.label.is_empty()
+            && series.points.iter().any(|point| !point.y.is_nan() || series.shape == Shape::Vertical)
+        {
             entries.push(series);
         }
     }

@@ -1,76 +1,17 @@
-//! Figures as plain data: panels of series on two axes. [`Figure::save`] writes SVG, PNG and the numbers as CSV.
+//! Plots and pictures as plain data. Each is saved as SVG and PNG, with its numbers as CSV.
 
 mod axis;
 mod draw;
+mod figure;
 mod files;
+mod gallery;
 mod legend;
 mod pen;
+mod raster;
 mod series;
 
 pub(crate) use axis::Axis;
+pub(crate) use figure::{Figure, Panel};
+pub(crate) use gallery::{Gallery, Group, Tile};
+pub(crate) use raster::{Palette, Surface};
 pub(crate) use series::{Colour, Marker, Series};
-
-/// Panels in rows, lettered in order, under one legend.
-pub(crate) struct Figure {
-    columns: usize,
-    panels: Vec<Panel>,
-    square: bool,
-}
-
-impl Figure {
-    pub fn new(columns: usize, panels: Vec<Panel>) -> Self {
-        Self { columns: columns.clamp(1, panels.len().max(1)), panels, square: false }
-    }
-
-    /// Makes each panel's frame as high as it is wide.
-    pub fn square(self) -> Self {
-        Self { square: true, ..self }
-    }
-}
-
-pub(crate) struct Panel {
-    title: String,
-    x: Axis,
-    y: Axis,
-    series: Vec<Series>,
-    notes: Vec<String>,
-    own_legend: bool,
-    grid: bool,
-}
-
-impl Panel {
-    pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), x, y, series: Vec::new(), notes: Vec::new(), own_legend: false, grid: true }
-    }
-
-    /// Later series are drawn over earlier ones.
-    pub fn with(self, series: Series) -> Self {
-        self.with_all([series])
-    }
-
-    pub fn with_all(mut self, series: impl IntoIterator<Item = Series>) -> Self {
-        self.series.extend(series);
-        self
-    }
-
-    /// Lines of text in the lower right corner.
-    pub fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
-        self.notes.extend(notes);
-        self
-    }
-
-    pub fn without_grid(self) -> Self {
-        Self { grid: false, ..self }
-    }
-
-    /// Names this panel's series in its lower right corner, not in the figure's legend.
-    pub fn own_legend(self) -> Self {
-        Self { own_legend: true, ..self }
-    }
-}
-
-/// `a`, `b`, ... `z`, `aa`, `ab` and so on.
-fn letter(index: usize) -> String {
-    let last = char::from(b'a' + (index % 26) as u8);
-    if index < 26 { last.into() } else { format!("{}{last}", letter(index / 26 - 1)) }
-}

@@ -5,15 +5,36 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{Marker, Series};
+use super::series::{Marker, Series};
 
 /// Plotters rounds to whole units, so it draws on a finer grid than the pixels.
 pub(super) const UNITS: f64 = 10.0;
-pub(super) const FONT: &str = "DejaVu Sans";
+/// In CSS pixels: 7.5 inches, the width of a journal's page.
+pub(super) const WIDTH: f64 = 720.0;
+const FONT: &str = "DejaVu Sans";
 
 pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 pub(super) type Place = (f64, f64);
+
+/// Must come before any text is measured.
+pub(super) fn load_font() {
+    // Only data that is not a font can fail, and then the text is merely measured as empty.
+    let _ = plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular());
+}
+
+/// The SVG of what `draw` puts on a transparent page.
+pub(super) fn page(width: f64, height: f64, draw: impl FnOnce(&Area) -> Drawn) -> Drawn<String> {
+    let mut svg = String::new();
+    let page = SVGBackend::with_string(&mut svg, (units(width) as u32, units(height) as u32)).into_drawing_area();
+    draw(&page)?;
+    page.present()?;
+    drop(page);
+    let size = format!(r#"width="{}" height="{}""#, units(width), units(height));
+    let svg = svg.replacen(&size, &format!(r#"width="{width}" height="{height}" stroke-linejoin="round""#), 1);
+    // Verdana has nearly the same widths, for viewers that lack the font.
+    Ok(svg.replace(&format!(r#"font-family="{}""#, FONT), &format!(r#"font-family="{}, Verdana, sans-serif""#, FONT)))
+}
 
 pub(super) fn units(pixels: f64) -> i32 {
     (pixels * UNITS).round() as i32

@@ -112,6 +112,11 @@ impl Series {
         Self::new(label, Shape::Points, points.into_iter().map(|(x, y)| (x, y.mean, y.error)))
     }
 
+    /// Markers with no bars.
+    pub fn marks(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::new(label, Shape::Points, points.into_iter().map(|(x, y)| (x, y, None)))
+    }
+
     /// A shaded band, given as x, its middle and its half height.
     pub fn band(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
         Self::new(label, Shape::Band, points.into_iter().map(|(x, y, half)| (x, y, Some(half))))

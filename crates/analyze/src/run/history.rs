@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use fluctfem_cli::Error;
 use fluctfem_stats::Moments;
 
-use super::{Run, Span};
+use super::record::Run;
+use super::span::Span;
 use crate::plot::{Colour, Series};
 
 const MOST_POINTS: usize = 1000;
@@ -62,8 +63,13 @@ impl Trace {
         vec![
             Series::band("± one standard deviation", points().map(spread)).colour(Colour::Sky),
             single.colour(Colour::Grey).thin(),
-            Series::line("mean of the replicas", points().map(|point| (point.time, point.ensemble.mean()))),
+            self.mean("mean of the replicas"),
         ]
+    }
+
+    /// The ensemble's mean alone.
+    pub fn mean(&self, label: &str) -> Series {
+        Series::line(label, self.points.values().map(|point| (point.time, point.ensemble.mean())))
     }
 
     pub fn last_time(&self) -> f64 {
@@ -80,18 +86,18 @@ impl Trace {
     }
 }
 
-/// The two variances against time.
+/// The ratios against time.
 pub(crate) struct History {
-    pub traces: [Trace; 2],
+    pub traces: Vec<Trace>,
     pub last_step: u64,
 }
 
 impl History {
     pub fn of(run: &Run, span: Span) -> Result<Self, Error> {
-        let mut history = Self { traces: Default::default(), last_step: 0 };
+        let mut history = Self { traces: vec![Trace::default(); run.ratio_names().len()], last_step: 0 };
         run.samples(run.best_source()?, span, |sample| {
             history.last_step = history.last_step.max(sample.step);
-            for (trace, ratio) in history.traces.iter_mut().zip(sample.ratios) {
+            for (trace, &ratio) in history.traces.iter_mut().zip(sample.ratios) {
                 trace.add(sample.replica, sample.step, sample.time, ratio);
             }
         })?;

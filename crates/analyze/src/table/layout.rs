@@ -16,7 +16,10 @@ pub(crate) struct Layout {
 
 impl Table {
     pub fn layout(&self) -> Layout {
-        let grids = FIELDS.into_iter().rev().map(|(field, name)| (name, self.grid(field))).collect();
+        // The paper has velocity first.
+        let mut fields = self.fields();
+        fields.swap(0, 1);
+        let grids = fields.into_iter().map(|(field, name)| (name, self.grid(field))).collect();
         Layout { grids, remarks: [self.legend()].into_iter().chain(self.comparison()).collect() }
     }
 
@@ -59,7 +62,7 @@ impl Table {
     /// Names the printed values that one of our replicas would be unlikely to give.
     fn comparison(&self) -> Option<String> {
         let mut distances = Vec::new();
-        for ((field, name), row) in FIELDS.into_iter().rev().flat_map(|field| self.rows().map(move |row| (field, row)))
+        for ((field, name), row) in FIELDS[..2].iter().rev().flat_map(|field| self.rows().map(move |row| (field, row)))
         {
             let ours = self.estimate(&format!("{field}_error_percent"), row);
             let spread = ours.error.unwrap_or(f64::NAN) * (self.value("replicas", row) + 1.0).sqrt();

@@ -1,10 +1,11 @@
 //! From runs to the table's columns.
 
 use fluctfem_cli::Error;
+use fluctfem_stats::Estimate;
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
 use super::{FIELDS, PRINTED, Table};
-use crate::run::{Averages, Run, Span, with_progress};
+use crate::run::{Averages, Quantity, Run, Span, with_progress};
 
 /// The printed columns that are measured, and so have a standard error and a paper's value.
 const MEASURED: [&str; 6] =
@@ -56,8 +57,6 @@ fn row(run: &Run, span: Span, number: Option<u32>, paper: Option<&Table>) -> Res
         ("dimension", run.medium.dimension as f64),
         ("density", fluid.density),
         ("volume", volume),
-        ("rho_theory", fluid.density_variance(volume)),
-        ("u_theory", fluid.velocity_variance(volume)),
         ("molecules", run.molecules()),
         ("dt", run.info().dt.unwrap_or(f64::NAN)),
         ("from", span.from),
@@ -66,11 +65,23 @@ fn row(run: &Run, span: Span, number: Option<u32>, paper: Option<&Table>) -> Res
     ]
     .map(|(name, value)| (name.into(), value))
     .into();
-    for (field, ratio) in ["rho", "u", "temperature"].into_iter().zip(averages.ratios) {
+    let ratio_names = run.ratio_names();
+    for field in FIELDS.map(|(field, _)| field).into_iter().chain(["temperature"]) {
+        let place = ratio_names.iter().position(|name| *name == format!("{field}_ratio"));
+        let ratio = place.map_or(Estimate::of([]), |place| averages.ratios[place]);
         cells.push((format!("{field}_ratio"), ratio.mean));
         cells.push((format!("{field}_ratio_se"), ratio.error.unwrap_or(f64::NAN)));
     }
-    for ((field, _), ratio) in FIELDS.into_iter().zip(exact.unwrap_or([f64::NAN; 2])) {
+    let scalar_theory = |prefix: &str| {
+        let mut scalars = run.medium.scalars.iter().zip(&run.physics.fields);
+        let own = scalars.find(|(scalar, _)| Quantity::new(&scalar.name).prefix() == prefix);
+        own.map_or(f64::NAN, |(scalar, field)| scalar.law.variance(field.rest, fluid.density * volume))
+    };
+    let flow_theory = [fluid.density_variance(volume), fluid.velocity_variance(volume)];
+    for (k, (field, _)) in FIELDS.into_iter().enumerate() {
+        let theory = flow_theory.get(k).copied().unwrap_or_else(|| scalar_theory(field));
+        let ratio = exact.filter(|_| !theory.is_nan()).map_or(f64::NAN, |ratios| ratios[k]);
+        cells.push((format!("{field}_theory"), theory));
         cells.push((format!("exact_{field}_error_percent"), 100.0 * (ratio - 1.0)));
     }
     let printed = paper.and_then(|paper| Some((paper, paper.row_like(run)?)));
@@ -89,7 +100,7 @@ fn derive(mut frame: DataFrame) -> PolarsResult<DataFrame> {
     let change = |column: &Column| map((column / &column.shift(1))?, f64::ln);
     let refinement = change(&frame["volume"])? * -1.0;
     let mut added = Vec::new();
-    for field in ["rho", "u", "temperature"] {
+    for field in FIELDS.map(|(field, _)| field).into_iter().chain(["temperature"]) {
         let (ratio, error) = (&frame[format!("{field}_ratio").as_str()], &frame[format!("{field}_ratio_se").as_str()]);
         let mut add = |name: &str, column: Column| added.push(column.with_name(format!("{field}_{name}").into()));
         add("error_percent", (ratio - 1.0) * 100.0);
@@ -106,5 +117,13 @@ fn derive(mut frame: DataFrame) -> PolarsResult<DataFrame> {
     order.extend(MEASURED.map(|name| format!("{name}_se")));
     order.extend(PRINTED[4..].iter().map(|name| format!("paper_{name}")));
     order.extend(FURTHER.map(String::from));
+    for (field, _) in &FIELDS[2..] {
+        if frame[format!("{field}_theory").as_str()].f64()?.iter().flatten().any(f64::is_finite) {
+            let parts = ["variance", "variance_se", "theory", "error_percent", "error_percent_se", "rate", "rate_se"];
+            order.extend(
+                parts.map(|part| format!("{field}_{part}")).into_iter().chain([format!("exact_{field}_error_percent")]),
+            );
+        }
+    }
     frame.select(order)
 }

@@ -27,8 +27,13 @@ const PRINTED: [&str; 12] = [
     "u_rate",
 ];
 
-/// The prefix of each field's columns, and its name.
-pub(crate) const FIELDS: [(&str, &str); 2] = [("rho", "Density"), ("u", "Velocity")];
+/// The prefix of each field's columns, and its name. The paper has the first two.
+const FIELDS: [(&str, &str); 4] = [
+    ("rho", "Density"),
+    ("u", "Velocity"),
+    ("concentration", "Concentration"),
+    ("temperature_variance", "Temperature"),
+];
 
 pub(crate) struct Table(DataFrame);
 
@@ -48,6 +53,11 @@ impl Table {
     /// NaN for a blank, and for a column that the table lacks.
     pub fn value(&self, column: &str, row: usize) -> f64 {
         self.0.column(column).and_then(Column::f64).ok().and_then(|values| values.get(row)).unwrap_or(f64::NAN)
+    }
+
+    /// Those of [`FIELDS`] that it has.
+    pub fn fields(&self) -> Vec<(&'static str, &'static str)> {
+        FIELDS.into_iter().filter(|(field, _)| self.0.column(&format!("{field}_variance")).is_ok()).collect()
     }
 
     /// A value with the standard error from the column `COLUMN_se`.

@@ -1,26 +1,13 @@
-//! The covariance of one block over time.
-//!
-//! It is kept as the excess E over the equilibrium M⁻¹, which a step takes to A E Aᴴ + R. The source R vanishes for
-//! θ = ½: that is the fluctuation–dissipation balance.
+//! The covariance of one block over time, by repeated squaring of its step.
 
-use super::{Scheme, Start, Window};
+use super::block::Block;
+use super::setup::Window;
 
-/// A square matrix.
-pub(super) trait Block: Clone {
-    fn product(&self, right: &Self) -> Self;
-    /// `self · hermitian · selfᴴ`
-    fn congruence(&self, hermitian: &Self) -> Self;
-    fn inverse(&self) -> Self;
-    fn scaled(self, factor: f64) -> Self;
-    /// `self + factor · other`
-    fn plus(self, factor: f64, other: &Self) -> Self;
-}
-
-/// The effect of some number of steps on the excess.
+/// What takes a covariance C to A C Aᴴ + R.
 #[derive(Clone)]
-struct Leap<B> {
-    propagator: B,
-    source: Option<B>,
+pub(super) struct Leap<B> {
+    pub propagator: B,
+    pub source: Option<B>,
 }
 
 impl<B: Block> Leap<B> {
@@ -37,13 +24,13 @@ impl<B: Block> Leap<B> {
         self.advance_sum(excess, 1)
     }
 
-    fn then(&self, next: &Self) -> Self {
-        let propagator = next.propagator.product(&self.propagator);
-        Self { propagator, source: self.source.as_ref().map(|source| next.advance(source)) }
+    pub fn then(&self, next: &Self) -> Self {
+        let source = self.source.as_ref().map(|source| next.advance(source)).or_else(|| next.source.clone());
+        Self { propagator: next.propagator.product(&self.propagator), source }
     }
 
     /// For `times` of at least 1.
-    fn repeated(&self, times: u64) -> Self {
+    pub fn repeated(&self, times: u64) -> Self {
         (0..times.ilog2()).rev().fold(self.clone(), |leap, bit| {
             let doubled = leap.then(&leap);
             if times >> bit & 1 == 1 { doubled.then(self) } else { doubled }
@@ -51,25 +38,14 @@ impl<B: Block> Leap<B> {
     }
 }
 
+/// The covariance is `offset` plus an excess, which begins as `start` and on which the step acts.
 pub(super) struct Evolution<B> {
-    step: Leap<B>,
-    equilibrium: B,
-    start: B,
+    pub step: Leap<B>,
+    pub offset: B,
+    pub start: B,
 }
 
 impl<B: Block> Evolution<B> {
-    /// `generator` is D, which includes Δt.
-    pub fn new(mass: B, generator: &B, scheme: &Scheme) -> Self {
-        let theta = scheme.theta;
-        let equilibrium = mass.inverse();
-        let implicit = mass.clone().plus(theta, generator).inverse();
-        let source =
-            (theta != 0.5).then(|| implicit.product(generator).congruence(&equilibrium).scaled(1.0 - 2.0 * theta));
-        let propagator = implicit.product(&mass.plus(theta - 1.0, generator));
-        let start = equilibrium.clone().scaled(if scheme.start == Start::Rest { -1.0 } else { 0.0 });
-        Self { step: Leap { propagator, source }, equilibrium, start }
-    }
-
     pub fn propagator(&self, steps: u64) -> B {
         self.step.repeated(steps).propagator
     }
@@ -93,13 +69,13 @@ impl<B: Block> Evolution<B> {
                 leap = leap.then(&leap);
             }
         }
-        self.equilibrium.clone().plus(1.0 / window.count as f64, &total.unwrap_or(pending))
+        self.offset.clone().plus(1.0 / window.count as f64, &total.unwrap_or(pending))
     }
 
     /// Observes the covariance from step 0 to `last_step`, doubling the stride after about `points_per_stride` points.
     pub fn curve<T>(&self, last_step: u64, points_per_stride: u64, observe: impl Fn(&B) -> T) -> Vec<(u64, T)> {
         let (mut leap, mut excess, mut step, mut stride) = (self.step.clone(), self.start.clone(), 0, 1);
-        let point = |step, excess: &B| (step, observe(&excess.clone().plus(1.0, &self.equilibrium)));
+        let point = |step, excess: &B| (step, observe(&excess.clone().plus(1.0, &self.offset)));
         let mut points = vec![point(0, &excess)];
         loop {
             let left = (last_step - step) / stride;

@@ -2,73 +2,65 @@
 
 use std::array::from_fn;
 
+use fluctfem_schema::Lattice;
+use fluctfem_schema::tensor::{Point, pairs};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::evolution::{Block, Evolution};
-use super::{Progress, Scheme, Share, Theory, Variances, Window, stable, stable_curve, sum_curves};
-use crate::{Error, Fluid, Lattice, Polarised, Vector, Wave};
+use super::block::{Block, Small};
+use super::evolution::Evolution;
+use super::schemes::{Space, Unknown, evolution, shear_trace};
+use super::setup::{Progress, Setup, Share, Theory, Variances, Window, stable, stable_curve, sum_curves};
+use crate::error::Error;
+use crate::lattice::{sites, wave_vector};
+use crate::waves::Wave;
 
-/// The coupling of a node to the one `offset` cells away.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct StencilEntry {
-    pub offset: [i64; 3],
-    pub mass: f64,
-    pub gradient: Vector,
-    pub shear: [Vector; 3],
-    pub bulk: [Vector; 3],
-}
-
-pub struct Fourier {
-    pub dimension: usize,
-    pub lattice: Lattice,
-    pub volume: f64,
-    pub stencil: Vec<StencilEntry>,
-    pub fluid: Fluid,
-    pub scheme: Scheme,
+pub struct Fourier<'a> {
+    lattice: &'a Lattice,
+    setup: Setup,
+    /// A block holds the density, the velocity, and then the rest of these.
+    unknowns: Vec<Unknown>,
 }
 
 /// Waves are shared among threads in fixed groups, so the sums do not depend on the number of threads.
 const GROUP: usize = 1024;
 
-/// Calls a method with the block size, one more than the dimension, as its constant.
-macro_rules! by_dimension {
+/// Calls a method with a block size that is large enough as its constant. Spare unknowns are coupled to nothing.
+macro_rules! by_size {
     ($self:ident.$method:ident($($argument:expr),*)) => {
-        match $self.dimension {
-            1 => $self.$method::<2>($($argument),*),
-            2 => $self.$method::<3>($($argument),*),
-            _ => $self.$method::<4>($($argument),*),
+        match $self.dimension() + $self.unknowns.len() {
+            ..=3 => $self.$method::<3>($($argument),*),
+            4 => $self.$method::<4>($($argument),*),
+            5 => $self.$method::<5>($($argument),*),
+            _ => $self.$method::<7>($($argument),*),
         }
     };
 }
 
-impl Fourier {
+impl<'a> Fourier<'a> {
+    pub fn new(lattice: &'a Lattice, setup: Setup) -> Self {
+        Self { lattice, unknowns: Unknown::of(&setup), setup }
+    }
+
+    fn dimension(&self) -> usize {
+        self.lattice.cells.len()
+    }
+
+    fn place(&self, unknown: Unknown) -> Option<usize> {
+        let index = self.unknowns.iter().position(|&known| known == unknown)?;
+        Some(if index == 0 { 0 } else { self.dimension() + index })
+    }
+
     fn evolution<const N: usize>(&self, wave: &Wave) -> Evolution<Small<N>> {
-        let Scheme { dt, viscosity, bulk_viscosity, .. } = self.scheme;
-        let (sound, friction) = (dt * self.fluid.sound_speed_squared.sqrt(), dt / self.fluid.density);
-        let (mut mass, mut generator) = (Small::<N>::ZERO, Small::<N>::ZERO);
-        for entry in &self.stencil {
-            let angle = (0..N - 1).map(|a| wave.vector[a] * entry.offset[a] as f64 * self.lattice.spacing[a]).sum();
-            let phase = Complex64::from_polar(1.0 / self.volume, angle);
-            (0..N).for_each(|i| mass.0[i][i] += phase * entry.mass);
-            for a in 0..N - 1 {
-                generator.0[1 + a][0] += phase * sound * entry.gradient[a];
-                generator.0[0][1 + a] -= phase.conj() * sound * entry.gradient[a];
-                for b in 0..N - 1 {
-                    let stiffness = viscosity * entry.shear[a][b] + bulk_viscosity * entry.bulk[a][b];
-                    generator.0[1 + a][1 + b] += phase * friction * stiffness;
-                }
-            }
-        }
-        Evolution::new(mass, &generator, &self.scheme)
+        evolution(&Symbols::<N>::new(self, wave), &self.setup)
     }
 
     /// Sums a curve over all waves but the uniform one, which holds the conserved means.
     fn sum_over_waves(&self, progress: Progress, share: Share<Wave>) -> Vec<(u64, Variances)> {
-        let sites = self.lattice.sites();
+        let sites = sites(self.lattice);
         let group = |group: usize| {
             let indices = 1 + group * GROUP..sites.min(1 + (group + 1) * GROUP);
-            sum_curves(indices.map(|index| share(&Wave { vector: self.lattice.wave_vector(index) })))
+            sum_curves(indices.map(|index| share(&Wave { vector: wave_vector(self.lattice, index) })))
         };
         let groups = (sites - 1).div_ceil(GROUP);
         sum_curves(
@@ -76,50 +68,58 @@ impl Fourier {
         )
     }
 
-    /// One wave's part of the two ratios.
-    fn share<const N: usize>(&self, covariance: &Small<N>) -> Variances {
-        let waves = (self.lattice.sites() - 1) as f64;
-        let velocity: f64 = (1..N).map(|i| covariance.0[i][i].re).sum();
-        [covariance.0[0][0].re / waves, velocity / (waves * (N - 1) as f64)]
+    /// Density, velocity along and across the wave, concentration and temperature.
+    fn parts<const N: usize>(&self, wave: &Wave, covariance: &Small<N>) -> [f64; 5] {
+        let [density, along, across] = wave.polarise(self.dimension(), |i, j| covariance.0[i][j].re);
+        let own = |unknown| self.place(unknown).map_or(0.0, |i| covariance.0[i][i].re);
+        [density, along, across, own(Unknown::Concentration), own(Unknown::Temperature)]
+    }
+
+    /// One wave's part of the ratios.
+    fn share<const N: usize>(&self, wave: &Wave, covariance: &Small<N>) -> Variances {
+        let [density, along, across, concentration, temperature] = self.parts(wave, covariance);
+        let velocity = across + (along - across) / self.dimension() as f64;
+        [density, velocity, concentration, temperature].map(|part| part / (sites(self.lattice) - 1) as f64)
     }
 
     fn mean_share<const N: usize>(&self, wave: &Wave, window: Window) -> Variances {
-        self.share(&self.evolution::<N>(wave).mean_covariance(window))
+        self.share(wave, &self.evolution::<N>(wave).mean_covariance(window))
     }
 
     fn curve_share<const N: usize>(&self, wave: &Wave, last_step: u64) -> Vec<(u64, Variances)> {
-        let points_per_stride = if self.lattice.sites() <= 100_000 { 24 } else { 4 };
-        self.evolution::<N>(wave).curve(last_step, points_per_stride, |covariance| self.share(covariance))
+        let points_per_stride = if sites(self.lattice) <= 100_000 { 24 } else { 4 };
+        self.evolution::<N>(wave).curve(last_step, points_per_stride, |covariance| self.share(wave, covariance))
     }
 
-    fn lagged<const N: usize>(&self, wave: &Wave, window: Window, lags: usize) -> Vec<Polarised> {
+    fn lagged<const N: usize>(&self, wave: &Wave, window: Window, lags: usize) -> Vec<[f64; 5]> {
         let evolution = self.evolution::<N>(wave);
         let leap = evolution.propagator(window.stride);
         let lagged = std::iter::successors(Some(evolution.mean_covariance(window)), |c| Some(leap.product(c)));
-        lagged.take(lags + 1).map(|c| wave.polarise(N - 1, |i, j| c.0[i][j].re)).collect()
+        lagged.take(lags + 1).map(|covariance| self.parts(wave, &covariance)).collect()
     }
 
     /// The time correlation of one wave, at lags of 0 to `lags` strides of the window. Lag 0 is its structure factor.
-    pub fn time_correlation(&self, wave: &Wave, window: Window, lags: usize) -> Vec<Polarised> {
-        by_dimension!(self.lagged(wave, window, lags))
+    /// The parts are density, velocity along and across the wave, concentration and temperature.
+    pub fn time_correlation(&self, wave: &Wave, window: Window, lags: usize) -> Vec<[f64; 5]> {
+        by_size!(self.lagged(wave, window, lags))
     }
 
     /// The structure factor, averaged over some waves.
-    pub fn structure_factor(&self, waves: &[Wave], window: Window) -> Polarised {
-        let factors: Vec<Polarised> = waves.par_iter().map(|wave| self.time_correlation(wave, window, 0)[0]).collect();
+    pub fn structure_factor(&self, waves: &[Wave], window: Window) -> [f64; 5] {
+        let factors: Vec<_> = waves.par_iter().map(|wave| self.time_correlation(wave, window, 0)[0]).collect();
         from_fn(|part| factors.iter().map(|factor| factor[part]).sum::<f64>() / waves.len() as f64)
     }
 
-    /// The correlation of the density and of a velocity component between nodes 0 to `reach` cells apart along x.
+    /// The correlation of each field between nodes 0 to `reach` cells apart along x.
     pub fn spatial_correlation(
         &self,
         window: Window,
         reach: usize,
         progress: Progress,
     ) -> Result<Vec<Variances>, Error> {
-        let sites = self.lattice.sites() as f64;
+        let sites = sites(self.lattice) as f64;
         let correlations = self.sum_over_waves(progress, &|wave| {
-            let share = by_dimension!(self.mean_share(wave, window));
+            let share = by_size!(self.mean_share(wave, window));
             let phase = |offset: u64| (wave.vector[0] * self.lattice.spacing[0] * offset as f64).cos();
             (0..=reach as u64)
                 .map(|offset| (offset, share.map(|s| s * phase(offset) * (sites - 1.0) / sites)))
@@ -129,57 +129,90 @@ impl Fourier {
     }
 }
 
-impl Theory for Fourier {
+impl Theory for Fourier<'_> {
     fn window_mean(&self, window: Window, progress: Progress) -> Result<Variances, Error> {
-        let total = self.sum_over_waves(progress, &|wave| vec![(0, by_dimension!(self.mean_share(wave, window)))]);
-        stable(total.first().map_or([0.0; 2], |(_, values)| *values))
+        let total = self.sum_over_waves(progress, &|wave| vec![(0, by_size!(self.mean_share(wave, window)))]);
+        stable(total.first().map_or([0.0; 4], |(_, values)| *values))
     }
 
     fn curve(&self, last_step: u64, progress: Progress) -> Result<Vec<(u64, Variances)>, Error> {
-        stable_curve(self.sum_over_waves(progress, &|wave| by_dimension!(self.curve_share(wave, last_step))))
+        stable_curve(self.sum_over_waves(progress, &|wave| by_size!(self.curve_share(wave, last_step))))
     }
 }
 
-#[derive(Clone, Copy)]
-struct Small<const N: usize>([[Complex64; N]; N]);
-
-impl<const N: usize> Small<N> {
-    const ZERO: Self = Self([[Complex64::ZERO; N]; N]);
-
-    fn from_fn(entry: impl Fn(usize, usize) -> Complex64) -> Self {
-        Self(from_fn(|i| from_fn(|j| entry(i, j))))
-    }
+/// What each operator multiplies one wave by, over a node's volume.
+struct Symbols<'a, const N: usize> {
+    theory: &'a Fourier<'a>,
+    mass: Complex64,
+    gradient: [Complex64; 3],
+    shear: [[Complex64; 3]; 3],
+    bulk: [[Complex64; 3]; 3],
+    /// λ
+    shortest: f64,
 }
 
-impl<const N: usize> Block for Small<N> {
-    fn product(&self, right: &Self) -> Self {
-        Self::from_fn(|i, j| (0..N).map(|k| self.0[i][k] * right.0[k][j]).sum())
-    }
-
-    fn congruence(&self, hermitian: &Self) -> Self {
-        let left = self.product(hermitian);
-        Self::from_fn(|i, j| (0..N).map(|k| left.0[i][k] * self.0[j][k].conj()).sum())
-    }
-
-    /// Gauss–Jordan in place. The Hermitian part is positive definite, so no pivot vanishes.
-    fn inverse(&self) -> Self {
-        let mut a = self.0;
-        for p in 0..N {
-            let pivot = std::mem::replace(&mut a[p][p], Complex64::ONE).inv();
-            a[p] = a[p].map(|entry| entry * pivot);
-            for i in (0..N).filter(|&i| i != p) {
-                let factor = std::mem::replace(&mut a[i][p], Complex64::ZERO);
-                a[i] = from_fn(|j| a[i][j] - factor * a[p][j]);
+impl<'a, const N: usize> Symbols<'a, N> {
+    fn new(theory: &'a Fourier, wave: &Wave) -> Self {
+        let (lattice, d, zero) = (theory.lattice, theory.dimension(), [[Complex64::ZERO; 3]; 3]);
+        let mut symbols = Self { theory, mass: zero[0][0], gradient: zero[0], shear: zero, bulk: zero, shortest: 0.0 };
+        for entry in &lattice.stencil {
+            let angle = (0..d).map(|a| wave.vector[a] * entry.offset[a] as f64 * lattice.spacing[a]).sum();
+            let phase = Complex64::from_polar(1.0 / lattice.volume, angle);
+            symbols.mass += phase * entry.mass;
+            (0..d).for_each(|a| symbols.gradient[a] += phase * entry.gradient[a]);
+            for (a, b) in pairs(d) {
+                symbols.shear[a][b] += phase * entry.shear[d * a + b];
+                symbols.bulk[a][b] += phase * entry.bulk[d * a + b];
+            }
+            // Along an axis of one cell, a node is its own neighbour.
+            if entry.offset.iter().zip(&lattice.cells).all(|(offset, &cells)| offset % cells as i64 == 0) {
+                let trace: f64 = entry.shear.iter().step_by(d + 1).sum();
+                symbols.shortest += 2.0 * trace / (shear_trace(d) * lattice.volume);
             }
         }
-        Self(a)
+        symbols
     }
 
-    fn scaled(self, factor: f64) -> Self {
-        Self::from_fn(|i, j| self.0[i][j] * factor)
+    fn single(&self, row: Unknown, column: Unknown, value: Complex64) -> Small<N> {
+        let place = (self.theory.place(row), self.theory.place(column));
+        Small::from_fn(|i, j| if (Some(i), Some(j)) == place { value } else { Complex64::ZERO })
     }
 
-    fn plus(self, factor: f64, other: &Self) -> Self {
-        Self::from_fn(|i, j| self.0[i][j] + other.0[i][j] * factor)
+    fn onto_velocity(&self, of: Unknown, vector: [Complex64; 3]) -> Small<N> {
+        let (rows, column) = (1..=self.theory.dimension(), self.theory.place(of));
+        Small::from_fn(|i, j| if rows.contains(&i) && Some(j) == column { vector[i - 1] } else { Complex64::ZERO })
+    }
+}
+
+impl<const N: usize> Space for Symbols<'_, N> {
+    type Block = Small<N>;
+
+    fn mass(&self) -> Small<N> {
+        Small::from_fn(|i, j| if i == j { self.mass } else { Complex64::ZERO })
+    }
+
+    fn gradient(&self, of: Unknown) -> Small<N> {
+        self.onto_velocity(of, self.gradient)
+    }
+
+    fn along(&self, vector: Point, of: Unknown) -> Small<N> {
+        self.onto_velocity(of, vector.map(Complex64::from))
+    }
+
+    fn viscous(&self, shear: f64, bulk: f64) -> Small<N> {
+        let mut block = Small::ZERO;
+        for (a, b) in pairs(self.theory.dimension()) {
+            block.0[1 + a][1 + b] = shear * self.shear[a][b] + bulk * self.bulk[a][b];
+        }
+        block
+    }
+
+    fn laplace(&self, row: Unknown, column: Unknown, weight: &dyn Fn(f64) -> f64) -> Small<N> {
+        let trace: Complex64 = (0..3).map(|a| self.shear[a][a]).sum();
+        self.single(row, column, trace * weight(self.shortest) / shear_trace(self.theory.dimension()))
+    }
+
+    fn local(&self, on: Unknown, weight: &dyn Fn(f64) -> f64) -> Small<N> {
+        self.single(on, on, weight(self.shortest).into())
     }
 }

@@ -1,7 +1,10 @@
 //! Finds whether a mesh is a stack of identical slices along a periodic direction, as a box with walls is.
 
-use super::dense::{Matrices, Matrix};
-use crate::{Medium, Vector, norm, shifted};
+use fluctfem_schema::Matrix;
+use fluctfem_schema::tensor::{Point, Tensor, add, dot, length};
+
+use super::setup::Matrices;
+use crate::medium::Medium;
 
 /// How far positions and matrix entries may differ between slices, relative to their scale.
 const SAME: f64 = 1e-9;
@@ -14,12 +17,14 @@ pub(super) struct Slices {
 
 impl Slices {
     /// The thinnest slices. A mesh with no such symmetry is one slice.
-    pub fn find(medium: &Medium, matrices: &Matrices, projectors: &[[Vector; 3]]) -> Self {
+    pub fn find(medium: &Medium, matrices: &Matrices, projectors: &[Tensor]) -> Self {
         let whole = Self { count: 1, places: (0..medium.nodes()).map(|node| (node, 0)).collect() };
         let d = medium.dimension;
         let keeps_operators = |shift: &[usize]| {
-            let same_walls =
-                |i: usize| (0..3).all(|k| norm(&shifted(&projectors[i][k], -1.0, &projectors[shift[i]][k])) <= SAME);
+            let same_walls = |i: usize| {
+                (0..3).all(|k| length(add(projectors[i][k], -1.0, projectors[shift[i]][k])) <= SAME)
+                    && medium.scalars.iter().all(|scalar| scalar.is_free(i) == scalar.is_free(shift[i]))
+            };
             (0..shift.len())
                 .all(|i| same_walls(i) && (medium.volumes[shift[i]] / medium.volumes[i] - 1.0).abs() <= SAME)
                 && invariant(&matrices.gradient, shift, d, 1)
@@ -27,7 +32,7 @@ impl Slices {
                 && matrices.bulk.iter().all(|bulk| invariant(bulk, shift, d, d))
                 && matrices.mass.iter().all(|mass| invariant(mass, shift, 1, 1))
         };
-        let shifts = medium.periods.iter().filter_map(|period| shift_along(medium, period));
+        let shifts = medium.periods.iter().filter_map(|&period| shift_along(medium, period));
         let candidates =
             shifts.filter(|(_, shift)| keeps_operators(shift)).filter_map(|(count, shift)| Self::of(count, &shift));
         candidates.max_by_key(|slices| slices.count).unwrap_or(whole)
@@ -58,16 +63,16 @@ impl Slices {
 }
 
 /// Counts the nodes on the line through node 0 along `period`, and finds where a shift by one of them takes each node.
-fn shift_along(medium: &Medium, period: &Vector) -> Option<(usize, Vec<usize>)> {
-    let (displacement, length) = (medium.displacement(), norm(period));
-    let on_line = |x: &&Vector| {
-        let r = displacement(&medium.positions[0], x);
-        norm(&shifted(&r, -crate::dot(&r, period) / (length * length), period)) <= SAME * length
+fn shift_along(medium: &Medium, period: Point) -> Option<(usize, Vec<usize>)> {
+    let (displacement, span) = (medium.displacement(), length(period));
+    let on_line = |&&x: &&Point| {
+        let r = displacement(medium.positions[0], x);
+        length(add(r, -dot(r, period) / (span * span), period)) <= SAME * span
     };
     let count = medium.positions.iter().filter(on_line).count();
-    let image = |x: &Vector| {
-        let target = shifted(x, 1.0 / count as f64, period);
-        medium.positions.iter().position(|y| norm(&displacement(&target, y)) <= SAME * length)
+    let image = |&x: &Point| {
+        let target = add(x, 1.0 / count as f64, period);
+        medium.positions.iter().position(|&y| length(displacement(target, y)) <= SAME * span)
     };
     Some((count, medium.positions.iter().map(image).collect::<Option<_>>()?))
 }

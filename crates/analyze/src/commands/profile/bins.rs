@@ -3,20 +3,20 @@
 use std::collections::BTreeMap;
 
 use fluctfem_cli::Error;
-use fluctfem_stats::{Estimate, Vector};
+use fluctfem_schema::tensor::{Point, add, dot};
+use fluctfem_stats::{Estimate, ends, padded};
 
-use super::Arguments;
-use crate::run::{Local, NodeMoments, Run, vector};
+use super::arguments::Arguments;
+use crate::run::{Local, NodeMoments, Run};
 
-/// An interval that holds nodes. The errors are standard errors across replicas.
+/// An interval that holds nodes. Its lists are for the velocity, the density and each scalar, and their errors are
+/// standard errors across replicas.
 pub(super) struct Bin {
     /// The mean coordinate of its nodes, by volume.
     pub place: f64,
-    pub velocity: Estimate,
-    pub density: Estimate,
+    pub means: Vec<Estimate>,
     /// Variances over theory, in which each degree of freedom counts alike. NaN where there is none.
-    pub velocity_ratio: Estimate,
-    pub density_ratio: Estimate,
+    pub ratios: Vec<Estimate>,
 }
 
 /// The second pass over the snapshots; the first gave `nodes`, from so many `snapshots`, and the moments of
@@ -25,70 +25,89 @@ pub(super) fn measure(
     run: &Run,
     arguments: &Arguments,
     places: &[f64],
-    nodes: &[Local],
+    nodes: &Local,
     snapshots: u64,
     even: &NodeMoments,
 ) -> Result<Vec<Bin>, Error> {
     let (medium, count, d) = (&run.medium, usize::from(arguments.bins), run.medium.dimension);
-    let (low, high) = super::ends(places);
+    let (low, high) = ends(places.iter().copied());
     // The nudge keeps a row of nodes that lies on an edge in one interval, whatever its round-off.
     let bin_of = |place: &f64| (((place - low) / (high - low) * count as f64 + 1e-6) as usize).min(count - 1);
-    let bins: Vec<usize> = places.iter().map(bin_of).collect();
-    let weights = |node: usize| [medium.volumes[node], medium.volumes[node], nodes[node].free_components, 1.0];
-    let (mut totals, mut moments) = (vec![[0.0; 4]; count], vec![0.0; count]);
+    let (bins, fields): (Vec<usize>, _) = (places.iter().map(bin_of).collect(), 1 + nodes.scalars.len());
+    let theory =
+        |k: usize, node: usize| if k == 0 { nodes.velocity_theory[node] } else { nodes.scalars[k - 1].theory[node] };
+    let degrees =
+        |k: usize, node: usize| if k == 0 { nodes.free_components[node] } else { f64::from(theory(k, node) > 0.0) };
+    // For each interval and field, a weight for the mean and one for the ratio.
+    let (mut totals, mut moments) = (vec![[0.0; 2]; count * fields], vec![0.0; count]);
     for (node, &bin) in bins.iter().enumerate() {
-        totals[bin].iter_mut().zip(weights(node)).for_each(|(total, weight)| *total += weight);
+        for (k, total) in totals[bin * fields..][..fields].iter_mut().enumerate() {
+            *total = [total[0] + medium.volumes[node], total[1] + degrees(k, node)];
+        }
         moments[bin] += medium.volumes[node] * places[node];
     }
 
     let (unbias, lost) = lost_to_the_means(run, nodes, snapshots, even);
     let (component, centre) = (arguments.component(), arguments.centre);
-    let mut replicas: BTreeMap<u32, (f64, Vec<[f64; 4]>)> = BTreeMap::new();
+    let mut replicas: BTreeMap<u32, (f64, Vec<[f64; 2]>)> = BTreeMap::new();
     run.frames(arguments.span, |frame, _| {
-        let (frames, sums) = replicas.entry(frame.replica).or_insert_with(|| (0.0, vec![[0.0; 4]; count]));
+        let (frames, sums) = replicas.entry(frame.replica).or_insert_with(|| (0.0, vec![[0.0; 2]; totals.len()]));
         *frames += 1.0;
-        for (node, local) in nodes.iter().enumerate() {
-            let (density, velocity) = (frame.density[node], vector(&frame.velocity[d * node..][..d]));
-            let square = squared_distance(&velocity, &local.velocity) + lost[node][0];
-            let values = [
+        for (node, &bin) in bins.iter().enumerate() {
+            let velocity = padded(&frame.velocity[d * node..][..d]);
+            let flow = (
                 component.of(&velocity, &medium.positions[node], centre),
-                density,
-                if local.free_components > 0.0 { unbias * square / local.velocity_theory } else { 0.0 },
-                unbias * ((density - local.density).powi(2) + lost[node][1]) / local.density_theory,
-            ];
-            for ((sum, value), weight) in sums[bins[node]].iter_mut().zip(values).zip(weights(node)) {
-                *sum += weight * value;
+                squared_distance(velocity, nodes.velocity[node]),
+            );
+            let scalars = frame
+                .scalar_fields()
+                .zip(&nodes.scalars)
+                .map(|(values, local)| (values[node], (values[node] - local.mean[node]).powi(2)));
+            for (k, (value, square)) in [flow].into_iter().chain(scalars).enumerate() {
+                let sum = &mut sums[bin * fields + k];
+                sum[0] += medium.volumes[node] * value;
+                if degrees(k, node) > 0.0 {
+                    sum[1] += degrees(k, node) * unbias * (square + lost[k][node]) / theory(k, node);
+                }
             }
         }
         Ok(())
     })?;
 
-    let bin = |bin: usize| {
-        let [velocity, density, velocity_ratio, density_ratio] = std::array::from_fn(|k| {
-            Estimate::of(replicas.values().map(|(frames, sums)| sums[bin][k] / (frames * totals[bin][k])))
-        });
-        Bin { place: moments[bin] / totals[bin][0], velocity, density, velocity_ratio, density_ratio }
+    let averages = |bin: usize, part: usize| {
+        let average =
+            |i: usize| Estimate::of(replicas.values().map(|(frames, sums)| sums[i][part] / (frames * totals[i][part])));
+        (bin * fields..(bin + 1) * fields).map(average).collect()
     };
-    Ok((0..count).filter(|&bin| totals[bin][0] > 0.0).map(bin).collect())
+    let bin = |bin: usize| Bin {
+        place: moments[bin] / totals[bin * fields][0],
+        means: averages(bin, 0),
+        ratios: averages(bin, 1),
+    };
+    Ok((0..count).filter(|&bin| totals[bin * fields][0] > 0.0).map(bin).collect())
 }
 
 /// Squares about a mean from the same snapshots lack that mean's own variance, which for the slow density is several
-/// percent. Gives a factor for them, and what to add at each node for the velocity and the density.
+/// percent. Gives a factor for them, and what to add for each field at each node.
 ///
 /// The even and the odd replicas are independent, so their difference measures it. One replica alone has to take its
 /// snapshots for independent.
-fn lost_to_the_means(run: &Run, nodes: &[Local], snapshots: u64, even: &NodeMoments) -> (f64, Vec<[f64; 2]>) {
+fn lost_to_the_means(run: &Run, nodes: &Local, snapshots: u64, even: &NodeMoments) -> (f64, Vec<Vec<f64>>) {
     let (all, some) = (snapshots as f64, even.snapshots() as f64);
     if some == 0.0 || some == all {
-        return (all / (all - 1.0), vec![[0.0; 2]; nodes.len()]);
+        return (all / (all - 1.0), vec![vec![0.0; run.medium.nodes()]; 1 + nodes.scalars.len()]);
     }
-    let lost = |(node, even): (&Local, Local)| {
-        let squares = [squared_distance(&node.velocity, &even.velocity), (node.density - even.density).powi(2)];
-        squares.map(|square| square * some / (all - some))
-    };
-    (1.0, nodes.iter().zip(even.finish(run)).map(lost).collect())
+    let (even, factor) = (even.finish(run), some / (all - some));
+    let velocity = nodes.velocity.iter().zip(even.velocity).map(|(&a, b)| factor * squared_distance(a, b)).collect();
+    let scalars = nodes
+        .scalars
+        .iter()
+        .zip(&even.scalars)
+        .map(|(own, even)| own.mean.iter().zip(&even.mean).map(|(a, b)| factor * (a - b).powi(2)).collect());
+    (1.0, [velocity].into_iter().chain(scalars).collect())
 }
 
-fn squared_distance(a: &Vector, b: &Vector) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
+fn squared_distance(a: Point, b: Point) -> f64 {
+    let difference = add(a, -1.0, b);
+    dot(difference, difference)
 }

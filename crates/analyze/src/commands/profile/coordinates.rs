@@ -1,6 +1,6 @@
 //! The coordinate that a profile runs along, and the velocity component that it shows.
 
-use fluctfem_stats::Vector;
+use fluctfem_schema::tensor::Point;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(super) enum Coordinate {
@@ -32,7 +32,7 @@ impl Coordinate {
         [1, 2, 3, 2][self as usize]
     }
 
-    pub fn of(self, position: &Vector, centre: [f64; 2]) -> f64 {
+    pub fn of(self, position: &Point, centre: [f64; 2]) -> f64 {
         match self {
             Self::Radius => (position[0] - centre[0]).hypot(position[1] - centre[1]),
             axis => position[axis as usize],
@@ -51,7 +51,7 @@ impl Component {
     }
 
     /// This component of `vector` at a position. On the line itself the two polar ones are zero.
-    pub fn of(self, vector: &Vector, position: &Vector, centre: [f64; 2]) -> f64 {
+    pub fn of(self, vector: &Point, position: &Point, centre: [f64; 2]) -> f64 {
         let (x, y) = (position[0] - centre[0], position[1] - centre[1]);
         let radius = x.hypot(y).max(f64::MIN_POSITIVE);
         match self {

@@ -1,18 +1,11 @@
 //! Steady flows between two no-slip walls, from the run's own force, viscosity and wall speeds.
 
 use fluctfem_cli::Error;
+use fluctfem_stats::padded;
 
-use super::Arguments;
+use super::arguments::{Arguments, Flow};
 use super::coordinates::{Component, Coordinate};
-use crate::run::{Run, vector};
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub(super) enum Flow {
-    /// Between plane walls, driven by --acceleration; the walls may slide
-    Poiseuille,
-    /// Between coaxial cylinders that turn
-    Couette,
-}
+use crate::run::Run;
 
 pub(super) type Profile = Box<dyn Fn(f64) -> f64>;
 
@@ -25,7 +18,7 @@ impl Flow {
                 let [(a, first), (b, second)] = walls(run, arguments, places)?;
                 let viscosity = run.info().viscosity.filter(|&viscosity| viscosity > 0.0);
                 let viscosity = viscosity.ok_or_else(|| run.error("Poiseuille flow needs a viscosity above 0"))?;
-                let bend = run.info().density * vector(&run.info().acceleration)[component] / (2.0 * viscosity);
+                let bend = run.info().density * padded(&run.info().acceleration)[component] / (2.0 * viscosity);
                 Ok(Box::new(move |y| bend * (y - a) * (b - y) + first + (second - first) * (y - a) / (b - a)))
             }
             Self::Poiseuille => {

@@ -1,60 +1,17 @@
+mod arguments;
 mod bins;
 mod coordinates;
 mod flows;
 
-use std::path::PathBuf;
+use fluctfem_cli::{Error, print};
+use fluctfem_stats::{Estimate, ends};
 
-use fluctfem_cli::{Error, parse, print};
-use fluctfem_stats::Estimate;
-
-use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Local, NodeMoments, Run, Span};
+use crate::run::{Local, NodeMoments, Run};
 use crate::text::significant;
+pub(crate) use arguments::Arguments;
 use bins::Bin;
-use coordinates::{Component, Coordinate};
-use flows::{Flow, Profile};
-
-/// Mean velocity, mean density and their variances along one coordinate
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  analyze profile run --along y --from 500 -o profile
-  analyze profile channel --along y --component x --compare poiseuille --from 500 -o poiseuille
-  analyze profile ring --along radius --compare couette --from 500 -o couette")]
-pub(crate) struct Arguments {
-    /// The run folder
-    run: PathBuf,
-    /// The coordinate; the others are averaged over
-    #[arg(long, value_name = "COORDINATE")]
-    along: Coordinate,
-    /// The component of the mean velocity [default: azimuthal along the radius, otherwise x]
-    #[arg(long)]
-    component: Option<Component>,
-    /// Where the line along z lies, for the radius and the polar components
-    #[arg(long, value_name = "CX,CY", default_value = "0,0", value_parser = point, allow_hyphen_values = true)]
-    centre: [f64; 2],
-    /// The number of equal intervals
-    #[arg(long, value_name = "N", default_value = "20", value_parser = clap::value_parser!(u16).range(1..=1000))]
-    bins: u16,
-    /// Draw this analytic flow, and print how far the mean velocity is from it
-    #[arg(long, value_name = "FLOW")]
-    compare: Option<Flow>,
-    #[command(flatten)]
-    span: Span,
-    #[command(flatten)]
-    output: Output,
-}
-
-impl Arguments {
-    fn component(&self) -> Component {
-        self.component.unwrap_or(if self.along == Coordinate::Radius { Component::Azimuthal } else { Component::X })
-    }
-}
-
-fn point(text: &str) -> Result<[f64; 2], String> {
-    let (x, y) = text.split_once(',').ok_or("expected two coordinates, as in 50,50")?;
-    Ok([parse::finite(x)?, parse::finite(y)?])
-}
+use flows::Profile;
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let run = Run::open(&arguments.run)?;
@@ -68,50 +25,50 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
 
     let (mut moments, mut even) = (NodeMoments::new(&run), NodeMoments::new(&run));
     run.frames(arguments.span, |frame, _| {
-        moments.add(frame.density, frame.velocity);
+        moments.add(frame);
         if frame.replica.is_multiple_of(2) {
-            even.add(frame.density, frame.velocity);
+            even.add(frame);
         }
         Ok(())
     })?;
     let nodes = moments.finish(&run);
     let bins = bins::measure(&run, &arguments, &places, &nodes, moments.snapshots(), &even)?;
 
-    let (low, high) = ends(&places);
-    let panel = |title: &str, y: Axis, theory: Option<Series>, value: fn(&Bin) -> Estimate| {
+    let (low, high) = ends(places.iter().copied());
+    let panel = |title: &str, y: Axis, theory: Option<Series>, value: &dyn Fn(&Bin) -> Estimate| {
         let points = bins.iter().map(|bin| (bin.place, value(bin))).filter(|(_, value)| value.mean.is_finite());
         let x = Axis::linear(arguments.along.name()).covering(low, high);
         Panel::new(title, x, y).with_all(theory).with(Series::points("simulation", points))
     };
     let curve = exact.as_ref().map(|exact| Series::graph("theory", low, high, exact).colour(Colour::Orange));
-    let density = run.info().density;
-    let densities = Axis::linear("density ρ").covering(0.99 * density, 1.01 * density);
-    let mut panels = vec![
-        panel("Mean velocity", Axis::linear(arguments.component().name()), curve, |bin| bin.velocity),
-        panel("Mean density", densities, None, |bin| bin.density),
-    ];
-    if run.has_noise() && moments.snapshots() > 1 {
-        let ratios = || Axis::linear("variance over local theory").covering(0.95, 1.05);
-        let one = || Some(Series::horizontal("theory", 1.0));
-        panels.push(panel("Velocity fluctuations", ratios(), one(), |bin| bin.velocity_ratio));
-        panels.push(panel("Density fluctuations", ratios(), one(), |bin| bin.density_ratio));
+    let (quantities, mut panels) = (run.quantities(), Vec::new());
+    panels.push(panel("Mean velocity", Axis::linear(arguments.component().name()), curve, &|bin| bin.means[0]));
+    let at_rest = [run.info().density].into_iter().chain(run.physics.fields.iter().map(|field| field.rest));
+    for ((quantity, rest), k) in quantities.iter().zip(at_rest).zip(1..) {
+        let y = Axis::linear(quantity.label()).covering(0.99 * rest, 1.01 * rest);
+        panels.push(panel(&format!("Mean {}", quantity.name), y, None, &|bin| bin.means[k]));
     }
-    Figure::new(2, panels).save(&arguments.output.stem)?;
+    if run.has_noise() && moments.snapshots() > 1 {
+        let titles = ["Velocity".into()].into_iter().chain(quantities.iter().map(|quantity| quantity.title()));
+        for (k, title) in titles.enumerate() {
+            let y = Axis::linear("variance over local theory").covering(0.95, 1.05);
+            panels.push(panel(&format!("{title} fluctuations"), y, Some(Series::horizontal("theory", 1.0)), &|bin| {
+                bin.ratios[k]
+            }));
+        }
+    }
+    Figure::new(if quantities.len() == 2 { 3 } else { 2 }, panels).save(&arguments.output.stem)?;
 
     let Some(exact) = exact else { return Ok(()) };
     let distance = significant(100.0 * distance(&run, &arguments, &places, &nodes, &exact), 3);
     print(format_args!("the mean velocity is {distance}% from the analytic profile (root mean square over the nodes)"))
 }
 
-fn ends(places: &[f64]) -> (f64, f64) {
-    places.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &place| (low.min(place), high.max(place)))
-}
-
 /// The relative L² distance between the nodes' mean velocity and a profile.
-fn distance(run: &Run, arguments: &Arguments, places: &[f64], nodes: &[Local], exact: &Profile) -> f64 {
+fn distance(run: &Run, arguments: &Arguments, places: &[f64], nodes: &Local, exact: &Profile) -> f64 {
     let (mut error, mut size) = (0.0, 0.0);
-    for (node, (local, &place)) in nodes.iter().zip(places).enumerate() {
-        let found = arguments.component().of(&local.velocity, &run.medium.positions[node], arguments.centre);
+    for (node, (velocity, &place)) in nodes.velocity.iter().zip(places).enumerate() {
+        let found = arguments.component().of(velocity, &run.medium.positions[node], arguments.centre);
         error += run.medium.volumes[node] * (found - exact(place)).powi(2);
         size += run.medium.volumes[node] * exact(place).powi(2);
     }

@@ -1,0 +1,173 @@
+use std::f64::consts::TAU;
+use std::path::PathBuf;
+
+use fluctfem_cli::{Error, parse};
+use fluctfem_stats::{CrossSpectrum, Estimate, Medium, ends};
+
+use crate::findings::Findings;
+use crate::options::{AXES, Direction};
+use crate::output::Reporting;
+use crate::plot::{Axis, Colour, Figure, Panel, Series};
+use crate::run::{Phases, Run, Span};
+
+/// The spectrum of capillary waves on a flat interface or a slab, beside k_BT/(Aσk²)
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  analyze capillary run --from 500 -o capillary-waves")]
+pub(crate) struct Arguments {
+    /// The run folder
+    run: PathBuf,
+    /// The axis across the interfaces [default: found from the first snapshot]
+    #[arg(long, value_name = "AXIS")]
+    normal: Option<Direction>,
+    /// Fit the tension to the waves up to this wave number [default: one over the interface's width]
+    #[arg(long, value_name = "K", value_parser = parse::positive)]
+    up_to: Option<f64>,
+    #[command(flatten)]
+    span: Span,
+    #[command(flatten)]
+    reporting: Reporting,
+}
+
+/// A node counts as wholly one phase within this share of the jump in density, so that noise in the bulk is no wave.
+const BULK: f64 = 0.2;
+
+/// One axis of the mesh.
+struct Normal {
+    axis: usize,
+    is_periodic: bool,
+    length: f64,
+    /// Of each node, from 0 to 1.
+    places: Vec<f64>,
+}
+
+impl Normal {
+    fn new(medium: &Medium, axis: usize) -> Self {
+        let ((low, high), period) = (ends(medium.positions.iter().map(|x| x[axis])), medium.period_along(axis));
+        let length = period.unwrap_or(high - low);
+        Self {
+            axis,
+            is_periodic: period.is_some(),
+            length,
+            places: medium.positions.iter().map(|x| (x[axis] - low) / length).collect(),
+        }
+    }
+
+    /// The cosine and sine part of the longest wave along it.
+    fn harmonic(&self, medium: &Medium, values: &[f64]) -> [f64; 2] {
+        let mean = medium.mean(values);
+        let terms = || {
+            self.places
+                .iter()
+                .zip(&medium.volumes)
+                .zip(values)
+                .map(|((place, volume), value)| (TAU * place, volume * (value - mean)))
+        };
+        [f64::cos, f64::sin].map(|part| terms().map(|(angle, weight)| weight * part(angle)).sum())
+    }
+
+    /// The middle of a slab, or None where one interface parts two walls.
+    fn middle(&self, medium: &Medium, liquid: &[f64]) -> Option<f64> {
+        let wetted = |end: f64| {
+            let on_wall = self.places.iter().zip(liquid).filter(|(place, _)| (*place - end).abs() < 1e-6);
+            Estimate::of(on_wall.map(|(_, share)| *share)).mean > 0.5
+        };
+        let [cosine, sine] = self.harmonic(medium, liquid);
+        let of_liquid = sine.atan2(cosine) / TAU;
+        (self.is_periodic || wetted(0.0) == wetted(1.0)).then_some(of_liquid)
+    }
+}
+
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
+    let run = Run::open(&arguments.run)?;
+    run.require_noise()?;
+    let (phases, medium) = (Phases::of(&run)?, &run.medium);
+    let given = arguments.normal.map(|normal| normal as usize);
+    if medium.periods.len() + 1 < medium.dimension.max(2) || given.is_some_and(|axis| axis >= medium.dimension) {
+        return Err(
+            run.error("capillary waves need a mesh that is periodic along the whole interface; check --normal too")
+        );
+    }
+    let mut gauge: Option<(Normal, CrossSpectrum)> = None;
+    run.frames(arguments.span, |frame, _| {
+        let share = |&density: &f64| ((phases.liquid_share(density) - BULK) / (1.0 - 2.0 * BULK)).clamp(0.0, 1.0);
+        let liquid: Vec<f64> = frame.density.iter().map(share).collect();
+        let (normal, spectrum) = match &mut gauge {
+            Some(gauge) => gauge,
+            None => {
+                let normal = find_normal(medium, given, &liquid)
+                    .ok_or_else(|| run.error("there is no flat interface; start from a slab, and check --normal"))?;
+                let spectrum = CrossSpectrum::new(medium, normal.axis).map_err(|error| run.error(error))?;
+                gauge.insert((normal, spectrum))
+            }
+        };
+        // An interface's height is the liquid on its side of the slab, over the area.
+        let (middle, area) = (normal.middle(medium, &liquid), medium.total_volume() / normal.length);
+        let side = |node: usize| middle.is_some_and(|middle| (normal.places[node] - middle).rem_euclid(1.0) < 0.5);
+        for interface in [false].into_iter().chain(middle.map(|_| true)) {
+            let own = || (0..medium.nodes()).filter(|&node| side(node) == interface);
+            let mean = own().map(|node| medium.volumes[node] * liquid[node]).sum::<f64>()
+                / own().map(|node| medium.volumes[node]).sum::<f64>();
+            let is_wet = mean > 0.5;
+            // Counting the rarer phase keeps the irregular nodes of the bulk out of the sum.
+            let excess = |node: usize| if side(node) == interface { liquid[node] - f64::from(is_wet) } else { 0.0 };
+            spectrum.add(frame.replica, |node| medium.volumes[node] * excess(node) / area);
+        }
+        Ok(())
+    })?;
+    let Some((normal, spectrum)) = gauge else { return Err(run.no_snapshot(arguments.span)) };
+    report(&run, &phases, &normal, &spectrum, &arguments)
+}
+
+/// The axis along which the phase varies most, if it varies as a layer's does.
+fn find_normal(medium: &Medium, given: Option<usize>, liquid: &[f64]) -> Option<Normal> {
+    let strength = |normal: &Normal| {
+        let [cosine, sine] = normal.harmonic(medium, liquid);
+        cosine.hypot(sine) / medium.total_volume()
+    };
+    let normals = (0..medium.dimension)
+        .filter(|&axis| given.is_none_or(|given| given == axis))
+        .map(|axis| Normal::new(medium, axis));
+    normals.max_by(|a, b| strength(a).total_cmp(&strength(b))).filter(|normal| strength(normal) > 0.03)
+}
+
+fn report(
+    run: &Run,
+    phases: &Phases,
+    normal: &Normal,
+    spectrum: &CrossSpectrum,
+    arguments: &Arguments,
+) -> Result<(), Error> {
+    let area = run.medium.total_volume() / normal.length;
+    let theory = |k: f64| run.medium.fluid.thermal_energy / (area * phases.tension * k * k);
+    let numbers: Vec<f64> = spectrum.shells.iter().map(|shell| shell[0].number()).collect();
+    let limit = arguments.up_to.unwrap_or(phases.width.recip()).max(numbers[0]);
+    let long = spectrum.shells.iter().zip(&numbers).take_while(|(_, k)| **k <= limit);
+    let waves: usize = long.clone().map(|(shell, _)| shell.len()).sum();
+    let ratio =
+        spectrum.weighted(&long.map(|(shell, &k)| shell.len() as f64 / (waves as f64 * theory(k))).collect::<Vec<_>>());
+    let powers = || numbers.iter().enumerate().map(|(shell, &k)| (k, spectrum.power(shell)));
+    if let Some(stem) = &arguments.reporting.stem {
+        let shown = || powers().take_while(|(k, _)| *k <= 3.0 * limit);
+        let panels = [
+            Panel::new("Capillary waves", Axis::log("wave number k"), Axis::log("⟨|h(k)|²⟩"))
+                .with(Series::line("theory", shown().map(|(k, _)| (k, theory(k)))).colour(Colour::Orange))
+                .with(Series::points("simulated", shown())),
+            Panel::new(
+                "Over theory",
+                Axis::linear("wave number k").starting_at(0.0),
+                Axis::linear("⟨|h(k)|²⟩ / theory").covering(0.8, 1.2),
+            )
+            .with(Series::horizontal("theory", 1.0))
+            .with(Series::points("simulated", shown().map(|(k, power)| (k, power.scaled(theory(k).recip()))))),
+        ];
+        Figure::new(2, panels.map(|panel| panel.with(Series::vertical("the end of the fit", limit))).into())
+            .save(stem)?;
+    }
+    let mut findings = Findings::default();
+    findings.value("normal", AXES[normal.axis]);
+    findings.value("waves", waves);
+    findings.estimate("ratio", ratio);
+    findings.value("tension", phases.tension);
+    findings.estimate("fitted_tension", ratio.scaled(phases.tension / ratio.mean.powi(2)));
+    findings.print(arguments.reporting.json)
+}

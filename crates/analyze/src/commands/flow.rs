@@ -1,0 +1,173 @@
+use std::path::PathBuf;
+
+use fluctfem_cli::{Error, parse, warn};
+use fluctfem_stats::signal::GreenKubo;
+use fluctfem_stats::{Estimate, ends};
+
+use crate::findings::Findings;
+use crate::output::Reporting;
+use crate::plot::{Axis, Colour, Figure, Panel, Series};
+use crate::run::{Column, Run, Span};
+
+/// Flow against pressure between two reservoirs, and the conductance that the flow's noise at rest implies
+#[derive(clap::Args)]
+#[command(
+    after_help = "A run between equal reservoirs gives the Green–Kubo conductance, and the others the driven one.
+
+Example:
+  analyze flow rest gentle strong --from 500 -o flow"
+)]
+pub(crate) struct Arguments {
+    /// The run folders
+    #[arg(required = true)]
+    runs: Vec<PathBuf>,
+    /// The reservoir from which flow counts as positive [default: the first that the run names]
+    #[arg(long, value_name = "NAME")]
+    inlet: Option<String>,
+    /// The lag of the Green–Kubo integral, which should outlast the flow's memory [default: where it levels off]
+    #[arg(long, value_name = "TIME", value_parser = parse::positive)]
+    lag: Option<f64>,
+    #[command(flatten)]
+    span: Span,
+    #[command(flatten)]
+    reporting: Reporting,
+}
+
+/// The volume that has passed from one reservoir to the other, at the mean of their densities.
+struct Passage {
+    pressure_difference: f64,
+    density: f64,
+    volume: Column,
+}
+
+impl Passage {
+    fn of(run: &Run, inlet: Option<&str>) -> Result<Self, Error> {
+        let reservoirs: Option<Vec<_>> =
+            run.physics.openings.iter().map(|opening| Some((&opening.name, opening.density?))).collect();
+        let Some(&[mut from, mut to]) = reservoirs.as_deref() else {
+            return Err(run
+                .error("this needs two reservoirs and no other opening; `analyze series` gives the flow through any"));
+        };
+        match inlet {
+            Some(name) if name == to.0 => (from, to) = (to, from),
+            Some(name) if name != from.0 => {
+                return Err(run.error(format!("--inlet must be `{}` or `{}`", from.0, to.0)));
+            }
+            _ => (),
+        }
+        let (density, pressure) = (0.5 * (from.1 + to.1), |density| run.physics.isotherm.pressure(density));
+        // Half the difference leaves out the mass that both openings let in together.
+        let (behind, mut volume) =
+            (run.column(&format!("outflow_{}", from.0))?, run.column(&format!("outflow_{}", to.0))?);
+        for (row, other) in
+            volume.0.values_mut().zip(behind.0.values()).flat_map(|(rows, others)| rows.iter_mut().zip(others))
+        {
+            row.value = 0.5 * (row.value - other.value) / density;
+        }
+        Ok(Self { pressure_difference: pressure(from.1) - pressure(to.1), density, volume })
+    }
+}
+
+/// The conductance from a run at rest.
+struct Noise {
+    by_lag: Vec<(f64, Estimate)>,
+    lag: f64,
+    conductance: Estimate,
+}
+
+impl Noise {
+    fn of(run: &Run, volume: &Column, lag: Option<f64>) -> Result<Self, Error> {
+        let too_short =
+            || run.error("the series is too short for the Green–Kubo integral; run longer, or use a smaller --lag");
+        let (interval, totals) = volume.signals().ok_or_else(too_short)?;
+        let (integral, per_energy) = (GreenKubo::new(&totals, interval), run.medium.fluid.thermal_energy.recip());
+        let longest = integral.by_lag().last().ok_or_else(too_short)?.0;
+        let lag = lag.map(|time| (time / interval).round().clamp(1.0, 1e15) as usize).or(integral.plateau()).unwrap_or_else(|| {
+            warn(format_args!("{run}: the Green–Kubo integral is not seen to level off; run longer or with more replicas, or give --lag"));
+            longest
+        });
+        let conductance = Estimate::of(GreenKubo::at_lag(&totals, interval, lag)).scaled(per_energy);
+        let by_lag = integral.by_lag().map(|(lag, value)| (lag as f64 * interval, value.scaled(per_energy))).collect();
+        conductance
+            .mean
+            .is_finite()
+            .then_some(Self { by_lag, lag: lag as f64 * interval, conductance })
+            .ok_or_else(too_short)
+    }
+}
+
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
+    let (mut flows, mut noises, mut results) = (Vec::new(), Vec::new(), Vec::new());
+    for path in &arguments.runs {
+        let run = Run::open(path)?;
+        let Passage { pressure_difference, density, volume } = Passage::of(&run, arguments.inlet.as_deref())?;
+        let flow = volume.clone().rates().within(&run, arguments.span).mean();
+        if flow.mean.is_nan() {
+            return Err(run.no_row(arguments.span));
+        }
+        let mut findings = Findings::default();
+        findings.value("run", run.to_string());
+        findings.value("pressure_difference", pressure_difference);
+        findings.estimate("mass_flow", flow.scaled(density));
+        findings.estimate("volume_flow", flow);
+        if pressure_difference != 0.0 {
+            findings.estimate("conductance", flow.scaled(pressure_difference.recip()));
+        } else if run.has_noise() && !run.driven {
+            let noise = Noise::of(&run, &volume.within(&run, arguments.span), arguments.lag)?;
+            findings.estimate("conductance", noise.conductance);
+            findings.value("lag", noise.lag);
+            noises.push(noise);
+        }
+        flows.push((pressure_difference, flow));
+        results.push(findings);
+    }
+    let driven = slope(&flows);
+    let at_rest = slope(&noises.iter().map(|noise| (1.0, noise.conductance)).collect::<Vec<_>>());
+    if let Some(stem) = &arguments.reporting.stem {
+        figure(&flows, &noises, driven, at_rest).save(stem)?;
+    }
+    let mut findings = Findings::default();
+    findings.estimate("conductance", driven);
+    findings.estimate("green_kubo_conductance", at_rest);
+    findings.list("runs", results);
+    findings.print(arguments.reporting.json)
+}
+
+/// Of the least-squares line through the origin. Its error takes the points as independent.
+fn slope(points: &[(f64, Estimate)]) -> Estimate {
+    let used = || points.iter().filter(|(x, _)| *x != 0.0);
+    let size: f64 = used().map(|(x, _)| x * x).sum();
+    let variance: Option<f64> = used().map(|(x, y)| Some((x * y.error?).powi(2))).sum();
+    Estimate {
+        mean: used().map(|(x, y)| x * y.mean).sum::<f64>() / size,
+        error: variance.map(|variance| variance.sqrt() / size),
+    }
+}
+
+fn figure(flows: &[(f64, Estimate)], noises: &[Noise], driven: Estimate, at_rest: Estimate) -> Figure {
+    const FITTED: &str = "fitted to the driven flow";
+    const NOISE: &str = "from the noise at rest";
+    let (low, high) = ends(flows.iter().map(|(pressure, _)| *pressure).chain([0.0]));
+    let line = |label: &str, slope: Estimate| {
+        Series::line(label, [low, high].map(|pressure| (pressure, slope.mean * pressure)))
+    };
+    let band = [low, 0.0, high]
+        .map(|pressure| (pressure, at_rest.mean * pressure, at_rest.error.unwrap_or(0.0) * pressure.abs()));
+    let mut panels = Vec::new();
+    if low < high || noises.is_empty() {
+        panels.push(
+            Panel::new("Flow against pressure", Axis::linear("pressure difference Δp"), Axis::linear("volume flow Q"))
+                .with(Series::band("", band).colour(Colour::Green))
+                .with(line(NOISE, at_rest).colour(Colour::Green))
+                .with(line(FITTED, driven).colour(Colour::Orange).dashed())
+                .with(Series::points("simulated", flows.iter().copied())),
+        );
+    }
+    panels.extend(noises.iter().map(|noise| {
+        Panel::new("Green–Kubo integral", Axis::log("lag τ"), Axis::linear("conductance Q / Δp").starting_at(0.0))
+            .with(Series::horizontal(FITTED, driven.mean).dashed())
+            .with(Series::vertical("the lag that is used", noise.lag))
+            .with(Series::points("simulated", noise.by_lag.iter().copied()))
+    }));
+    Figure::new(2, panels)
+}

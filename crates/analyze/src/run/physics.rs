@@ -1,0 +1,147 @@
+//! What `run.json` says of the fluid, its fields and its openings. A run that says nothing is a closed ideal gas.
+
+use std::sync::Arc;
+
+use fluctfem_cli::Error;
+use fluctfem_formats::{FLUID_COPY, FluidTable, RunFolder};
+use fluctfem_schema::{Field, Heat, Mixture, Role};
+use fluctfem_stats::{Law, padded};
+use fluctfem_thermo::{Fluid, Isotherm};
+use serde_json::Value;
+
+pub(crate) struct Physics {
+    /// The snapshots' fields beside density and velocity.
+    pub fields: Vec<Field>,
+    /// The series' columns, if the run lists them.
+    pub observables: Vec<String>,
+    pub fluid: Fluid,
+    pub isotherm: Arc<dyn Isotherm>,
+    pub capillarity: f64,
+    pub mixture: Option<Mixture>,
+    pub heat: Option<Heat>,
+    pub openings: Vec<Opening>,
+    /// Whether some boundary holds a concentration or a temperature.
+    pub holds_scalars: bool,
+    pub substeps: u64,
+    pub longest_substep: Option<f64>,
+    /// The equilibrium variance of density on this mesh, over an ideal gas's. None if the fluid is unstable.
+    pub density_variance: Option<f64>,
+}
+
+pub(crate) struct Opening {
+    pub name: String,
+    /// That of a reservoir, and None for an inflow.
+    pub density: Option<f64>,
+}
+
+impl Physics {
+    pub fn read(folder: &RunFolder) -> Result<Self, Error> {
+        let (info, keys) = (folder.info(), RunFolder::read_record::<Value>(folder.path())?);
+        let invalid =
+            |problem: String| Error::input(format!("{}: {problem}", folder.path().join("run.json").display()));
+        let number = |key: &str| match &keys[key] {
+            Value::Null => Ok(None),
+            value => value
+                .as_f64()
+                .filter(|x| *x >= 0.0)
+                .map(Some)
+                .ok_or_else(|| invalid(format!("`{key}` must be a number, and not negative"))),
+        };
+        let positive =
+            |key: &str| number(key)?.filter(|x| *x > 0.0).ok_or_else(|| invalid(format!("`{key}` must be positive")));
+        let texts =
+            |key: &str| keys[key].as_array().into_iter().flatten().filter_map(Value::as_str).collect::<Vec<_>>();
+
+        // Another program may use the key `fields` for something else.
+        let mut fields: Vec<Field> = serde_json::from_value(keys["fields"].clone()).unwrap_or_default();
+        let flow = Field::flow(3, 0.0);
+        fields.retain(|field| field.role != Role::Internal && flow.iter().all(|own| own.name != field.name));
+        let rest = |name: &str| fields.iter().find(|field| field.name == name).map(|field| field.rest);
+
+        let fluid = match keys["fluid"].as_str() {
+            None | Some("ideal") => Fluid::Ideal,
+            Some("van-der-waals") => Fluid::van_der_waals(
+                positive("critical_density")?,
+                positive("critical_temperature")?,
+                positive("temperature")?,
+                info.sound_speed_squared,
+            ),
+            Some(_) => {
+                let path = folder.path().join(FLUID_COPY);
+                let FluidTable { densities, pressures } = FluidTable::read(&path)?;
+                Fluid::table(&densities, &pressures)
+                    .map_err(|error| Error::input(format!("{}: {error}", path.display())))?
+            }
+        };
+        let isotherm = fluid.isotherm(info.sound_speed_squared);
+        let from_tension = number("surface_tension")?.and_then(|tension| isotherm.capillarity(tension));
+        let capillarity = from_tension.or(number("capillarity")?).unwrap_or(0.0);
+
+        let components: Vec<f64> = serde_json::from_value(keys["concentration_gradient"].clone()).unwrap_or_default();
+        let mixture =
+            rest(Field::CONCENTRATION).zip(number("diffusivity")?).map(|(concentration, diffusivity)| Mixture {
+                diffusivity,
+                concentration,
+                expansion: keys["solutal_expansion"].as_f64().unwrap_or(0.0),
+                gradient: padded(&components),
+            });
+        let capacity = number("heat_capacity")?.unwrap_or(1.5 * info.sound_speed_squared / info.temperature);
+        let heat = rest(Field::TEMPERATURE).and(number("conductivity")?).map(|conductivity| Heat {
+            conductivity,
+            capacity,
+            temperature: info.temperature,
+        });
+
+        let openings: Vec<_> =
+            texts("wall").into_iter().filter_map(|wall| Opening::parse(wall, &*isotherm, info.density)).collect();
+        let is_given =
+            |key: &str| !matches!(&keys[key], Value::Null) && keys[key].as_array().is_none_or(|list| !list.is_empty());
+        let is_ideal_gas = matches!(fluid, Fluid::Ideal) && capillarity == 0.0;
+        Ok(Self {
+            holds_scalars: !openings.is_empty() || is_given("wall_concentration") || is_given("wall_temperature"),
+            observables: texts("observables").into_iter().map(String::from).collect(),
+            substeps: keys["substeps"].as_u64().unwrap_or(1).max(1),
+            longest_substep: number("longest_substep")?.filter(|step| *step > 0.0),
+            density_variance: number("density_variance")?.filter(|ratio| *ratio > 0.0).or(is_ideal_gas.then_some(1.0)),
+            fields,
+            fluid,
+            isotherm,
+            capillarity,
+            mixture,
+            heat,
+            openings,
+        })
+    }
+
+    pub fn law(&self, field: &str, kb: f64, molecular_mass: f64) -> Law {
+        match (field, self.heat) {
+            (Field::CONCENTRATION, _) => Law::Concentration { molecular_mass },
+            (Field::TEMPERATURE, Some(heat)) => Law::Temperature { kb, capacity: heat.capacity },
+            _ => Law::Unknown,
+        }
+    }
+
+    pub fn is_ideal_gas(&self) -> bool {
+        matches!(self.fluid, Fluid::Ideal) && self.capillarity == 0.0
+    }
+}
+
+impl Opening {
+    /// From a `--wall`, as `run.json` spells it. None for one that is closed.
+    fn parse(wall: &str, isotherm: &dyn Isotherm, density: f64) -> Option<Self> {
+        let (name, kind) = wall.rsplit_once('=')?;
+        let (kind, value) = kind.split_once(':').unwrap_or((kind, ""));
+        let value = value.trim().parse().ok();
+        let density = match kind {
+            "reservoir" => value.or(Some(density)),
+            "overpressure" if value == Some(0.0) => Some(density),
+            "overpressure" => {
+                value.and_then(|excess| isotherm.density_at(isotherm.pressure(density) + excess, density))
+            }
+            "pressure" => value.and_then(|pressure| isotherm.density_at(pressure, density)),
+            "inflow" | "developed-inflow" => None,
+            _ => return None,
+        };
+        Some(Self { name: name.into(), density })
+    }
+}

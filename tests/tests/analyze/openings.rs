@@ -1,0 +1,40 @@
+use crate::{assert_agrees, assert_near, number, plotted, sandbox_with_run};
+
+const CHANNEL: &str = "--size 60,80 --cells 3,4 --element quad";
+const FLOW: &str =
+    "--scheme split --density 2 --viscosity 40 --wall ymin=no-slip --wall ymax=no-slip --dt 16 --wall xmax=reservoir";
+
+#[test]
+fn the_noise_at_rest_gives_the_conductance_of_a_driven_flow() {
+    let sandbox = sandbox_with_run(
+        CHANNEL,
+        &format!("{FLOW} --wall xmin=reservoir --initial equilibrium --steps 12000 --replicas 48"),
+    );
+    sandbox
+        .run(&format!("simulate box.ops -o driven {FLOW} --wall xmin=reservoir:overpressure=0.002 --kb 0 --steps 100"));
+    let found = sandbox.run("analyze flow run driven --from 1000 --inlet xmin --json -o flow").json();
+    assert_agrees(&found, "green_kubo_conductance", number(&found, "conductance"));
+    assert_near(number(&found["runs"][1], "pressure_difference"), 0.002, 1e-12);
+    assert_agrees(&sandbox.run("analyze variance run --json").json(), "mass_variance_ratio", 1.0);
+    sandbox.refuse("analyze flow run --inlet ymin", "--inlet must be");
+    sandbox.refuse("analyze flow run --lag 1e9", "too short");
+    sandbox.refuse("analyze theory run", "has openings");
+}
+
+#[test]
+fn a_total_is_read_as_a_rate_whose_spectrum_holds_its_variance() {
+    let sandbox = sandbox_with_run(CHANNEL, &format!("{FLOW} --wall xmin=reservoir:2.02 --steps 1000 --replicas 8"));
+    let found = sandbox.run("analyze series run --from 1600 --column outflow_xmax,force_ymin_x --json -o plot").json();
+    let rows = sandbox.series("run", &["outflow_xmax", "force_ymin_x"]);
+    let total = |step: u64| rows.iter().filter(|row| row.0 == step).map(|row| row.2[0]).sum::<f64>();
+    assert_near(number(&found, "outflow_xmax_rate"), (total(1000) - total(100)) / (8.0 * 14400.0), 1e-10);
+    let forces = rows.iter().filter(|row| row.0 > 100).map(|row| row.2[1]);
+    assert_near(number(&found, "force_ymin_x"), forces.sum::<f64>() / 7200.0, 1e-10);
+
+    let spectrum = plotted(&sandbox, "plot.csv", "b", "spectrum");
+    let area: f64 = spectrum.windows(2).map(|pair| 0.5 * (pair[0][1] + pair[1][1]) * (pair[1][0] - pair[0][0])).sum();
+    // The trapezoids leave out a band at each end, of about 2% of the frequencies.
+    assert_near(area / std::f64::consts::PI / number(&found, "outflow_xmax_rate_spread").powi(2), 0.97, 0.04);
+    sandbox.refuse("analyze series run --column drag", "no column `drag`, only mass");
+    sandbox.refuse("analyze series run --from 1e9", "widen --from");
+}

@@ -1,0 +1,112 @@
+//! Bubbles, drops and interfaces.
+
+use std::f64::consts::{PI, TAU};
+
+use fluctfem_tests::Sandbox;
+use serde_json::json;
+
+use crate::{LIQUID, SQUARE, assert_near, csv, number, plotted, sandbox_with_run, start_from};
+
+/// The density at this depth in the liquid.
+fn profile(depth: f64) -> [f64; 1] {
+    [1.063435 + 0.743705 * (depth / 1.4).tanh()]
+}
+
+fn mesh(options: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.box_operators("box", options);
+    sandbox
+}
+
+#[test]
+fn bubbles_are_counted_and_placed_across_the_seams() {
+    let sandbox = mesh("--size 40,30 --cells 80,60 --element tri --periodic x,y");
+    let distance =
+        |x: f64, y: f64, [a, b]: [f64; 2]| ((x - a + 60.0) % 40.0 - 20.0).hypot((y - b + 45.0) % 30.0 - 15.0);
+    let fields = |x, y| profile((distance(x, y, [39.0, 2.0]) - 7.0).min(distance(x, y, [20.0, 15.0]) - 4.0));
+    start_from(&sandbox, &format!("{LIQUID} --density 1.6 --kb 0"), "rho", fields);
+    let found = sandbox.run("analyze bubbles run --from -1 --list list.csv --json -o plot").json();
+    assert_eq!((&found["count"], &found["phase"]), (&json!(2.0), &json!("vapour")));
+    assert_near(number(&found, "volume"), sandbox.series("run", &["vapour_volume"])[0].2[0], 1e-9);
+    // The critical density lies 0.12 inside the middle of the profile.
+    for (row, expected) in csv(&sandbox, "list.csv").iter().zip([[6.88, 39.0, 2.0], [3.88, 20.0, 15.0]]) {
+        ["radius", "x", "y"]
+            .into_iter()
+            .zip(expected)
+            .for_each(|(key, value)| assert_near(row[key].parse().unwrap(), value, 0.06));
+    }
+    assert_eq!(sandbox.run("analyze bubbles run --from -1 --smallest 100 --json").json()["count"], 1.0);
+    sandbox.run("analyze bubbles run --from -1 --phase liquid --list list.csv");
+    assert_eq!(csv(&sandbox, "list.csv")[0]["x"], "", "what spans the box has no centre");
+}
+
+#[test]
+fn a_cap_has_its_radius_and_its_angle_through_the_liquid() {
+    let sandbox = mesh("--size 60,30 --cells 90,45 --element quad --periodic x");
+    for (sign, angle) in [(1.0, 50.0f64), (1.0, 130.0), (-1.0, 70.0)] {
+        let centre = -13.0 * sign * angle.to_radians().cos();
+        let fields = |x: f64, y: f64| profile(sign * (13.0 - ((x + 27.0) % 60.0 - 30.0).hypot(y - centre)));
+        start_from(&sandbox, &format!("{LIQUID} --density 1.6 --kb 0"), "rho", fields);
+        let found = sandbox.run("analyze drop run --json").json();
+        // The lowest cap is too thin to reach its bulk density, which moves the contour outwards.
+        assert_near(number(&found, "radius"), 13.0, 0.35);
+        assert_near(number(&found, "contact_angle"), angle, 1.0);
+    }
+}
+
+#[test]
+fn a_resting_drop_obeys_laplace_s_law() {
+    let flags = format!("{LIQUID} --density 1 --kb 0 --initial drop:7 --dt 1 --steps 150");
+    let sandbox = sandbox_with_run("--size 24,24 --cells 36,36 --element quad --periodic x,y", &flags);
+    let found = sandbox.run("analyze drop run --json").json();
+    assert_near(number(&found, "laplace_ratio"), 1.0, 0.03);
+    assert!(found["contact_angle"].is_null());
+}
+
+#[test]
+fn a_ripple_on_one_face_of_a_slab_lies_in_its_own_wave() {
+    let sandbox = mesh("--size 24,64 --cells 48,128 --element quad --periodic x,y");
+    let fields = |x: f64, y: f64| profile((x - 5.0 - 0.8 * (2.0 * TAU * y / 64.0).cos()).min(17.0 - x));
+    start_from(&sandbox, &format!("{LIQUID} --density 1.6 --kb 0.1"), "rho", fields);
+    let found = sandbox.run("analyze capillary run --from -1 --json -o plot").json();
+    assert_eq!(found["normal"], "x");
+    for (index, [k, power, _]) in plotted(&sandbox, "plot.csv", "a", "simulated").into_iter().enumerate() {
+        assert_near(power, if index == 1 { 0.5 * 0.16 } else { 0.0 }, 1e-3);
+        assert_near(plotted(&sandbox, "plot.csv", "a", "theory")[index][1] * k * k, 0.085 / (64.0 * 0.523187), 1e-8);
+    }
+    start_from(&sandbox, &format!("{LIQUID} --density 1.6"), "rho", |_, _| [1.8]);
+    sandbox.refuse("analyze capillary run --from -1", "no flat interface");
+}
+
+#[test]
+fn the_rate_is_the_events_over_the_time_spent_waiting() {
+    let flags = format!("{LIQUID} --kb 0.15 --dt 1 --steps 80 --replicas 24 --precision single");
+    let sandbox = sandbox_with_run(
+        "--size 20,20 --cells 20,20 --element quad --periodic x,y",
+        &format!("{flags} --density 1.56"),
+    );
+    sandbox.run(&format!("simulate box.ops -o safe {flags} --density 1.75 --steps 20"));
+    let found = sandbox.run("analyze nucleation run safe --volume 20.5 --from 10 --json -o plot").json();
+    let rows = sandbox.series("run", &["vapour_volume"]);
+    let last_below = |replica: u32| rows.iter().rfind(|row| row.1 == replica && row.2[0] < 20.5).unwrap().0;
+    let waits: Vec<u64> = (0..24).map(last_below).filter(|&step| step >= 10).collect();
+    let (events, least) =
+        (waits.iter().filter(|&&step| step < 80).count(), waits.iter().map(|step| step - 10).sum::<u64>());
+    assert!(events > 3 && events < waits.len(), "the test needs both kinds of replica: {waits:?}");
+    let exposure = events as f64 / (400.0 * number(&found["runs"][0], "rate"));
+    assert_eq!(found["runs"][0]["events"], events);
+    assert_near(exposure, least as f64 + 0.5 * events as f64, 0.5 * events as f64);
+
+    let safe = &found["runs"][1];
+    assert_eq!((&safe["rate"], &safe["nucleated"]), (&json!(0.0), &json!(0)));
+    assert_near(safe["rate_interval"][1].as_f64().unwrap() * 400.0 * 240.0, -0.025f64.ln(), 1e-9);
+    assert!(number(safe, "classical_barrier") > PI * 0.523187f64.powi(2) / (0.2 * 0.1275));
+}
+
+#[test]
+fn a_gas_has_no_phases() {
+    let sandbox = sandbox_with_run(SQUARE, "--density 1 --dt 1 --steps 2");
+    for command in ["bubbles", "nucleation", "drop", "capillary"] {
+        sandbox.refuse(&format!("analyze {command} run"), "no liquid and vapour");
+    }
+}
