@@ -22,6 +22,8 @@ endif
 field = $(word $1,$(subst /, ,$2))
 # $(call shortened,N): a whole number of steps or a time, divided by SHORTEN.
 shortened = $(if $(filter 1,$(SHORTEN)),$(strip $1),$(shell echo $$(($1 / $(SHORTEN)))))
+# $(call interval,N): the same for the steps between records, which are at least 1.
+interval = $(patsubst 0,1,$(call shortened,$1))
 # The programs, scripts and files that a command names, so that editing one reruns its stage.
 tools = $(foreach word,$1,$(or $(filter $(PROGRAMS) $(MPI_SIMULATE),$(word)),$(if $(wildcard $(word)/.),,$(wildcard $(word)))))
 
@@ -72,6 +74,9 @@ analysis = $(call stage,$1,$2 $(lastword $(MAKEFILE_LIST)) $(call tools,$(ANALYZ
 # $(call figure,NAME,RUN NAMES,ANALYZE ARGUMENTS[,OTHER INPUTS]) makes $(call figure-files,NAME).
 figure-files = $(foreach name,$1,$(addprefix $(OUT)/$(name),.svg .png .csv))
 figure = $(call analysis,$(call figure-files,$1),$(call run-files,$2) $4,$3 $(call run-folders,$2) -o $(OUT)/$(strip $1))
+
+# $(call picture,NAME,RUN NAMES,PICTURE FLAGS) makes $(call figure-files,NAME-picture), which the report shows first.
+picture = $(eval PICTURED += $1)$(call figure,$1-picture,$2,picture $3)
 
 # $(call table,NUMBER,RUN NAMES,START OF THE WINDOW) makes $(call table-files,NUMBER).
 table-files = $(addprefix $(OUT)/table$1,.csv .md .tex)

@@ -20,13 +20,17 @@ REPORT := table1 figure1 figure2 table2 figure3 figure4 figure5 figure6 table3 f
   figure-low-density
 
 include pipelines/equilibrium-run.mk $(REPORT:%=pipelines/%.mk) pipelines/verify.mk pipelines/verify-conservative.mk
+include pipelines/physics.mk
+
+SECTIONS := $(REPORT) $(filter-out $(if $(GMSH),,$(FROM_GEO)),$(PHYSICS))
 
 GIVEN := $(strip $(foreach name,SCHEME THETA START SEED REPLICAS SHORTEN MESH_GEN ASSEMBLE SIMULATE ANALYZE, \
   $(if $(filter command,$(origin $(name))),$(name)=$(if $(word 2,$($(name))),"$($(name))",$($(name))))))
 
 $(call analysis,$(OUT)/report.html, \
-  $(foreach item,$(REPORT),$(if $(filter table%,$(item)),$(call table-files,$(item:table%=%)),$(call figure-files,$(item)))), \
-  report $(REPORT:%=pipelines/%.mk) --opening pipelines/paper.mk --results $(OUT) \
+  $(call figure-files,$(addsuffix -picture,$(filter $(SECTIONS),$(PICTURED)))) \
+  $(foreach item,$(SECTIONS),$(if $(filter table%,$(item)),$(call table-files,$(item:table%=%)),$(call figure-files,$(item)))), \
+  report $(SECTIONS:%=pipelines/%.mk) --opening pipelines/paper.mk --results $(OUT) \
     --settings $(call quote,$(GIVEN)) -o $(OUT)/report.html)
 
 .PHONY: paper $(REPORT)

@@ -109,7 +109,7 @@ fn the_whole_paper_is_made_once() {
     assert!(stages(paper())[3] > 20);
     assert_eq!(stages(paper()), [0; 4]);
     let page = sandbox.read("out/report.html");
-    assert_eq!((page.matches("<img ").count(), page.matches("<table>").count()), (17, 6));
+    assert_eq!((page.matches("<img ").count(), page.matches("<table>").count()), (17 + physics_figures(&sandbox), 6));
     assert!(page.contains("make table2 REPLICAS=2 SHORTEN=40") && page.contains("-o out/runs/table2-51"));
     assert!(!page.contains("://"), "the page must need nothing from the web");
     for number in 1..=9 {
@@ -119,4 +119,12 @@ fn the_whole_paper_is_made_once() {
                 .all(|extension| sandbox.path(format!("out/figure{number}.{extension}")).exists())
         );
     }
+}
+
+/// The plots and pictures that the pipelines beyond the paper's have made.
+fn physics_figures(sandbox: &Sandbox) -> usize {
+    let text = sandbox.read("pipelines/physics.mk");
+    let names = text.lines().filter(|line| line.starts_with("PHYSICS ")).flat_map(|line| line.split(' ').skip(2));
+    let files = names.flat_map(|name| ["", "-picture"].map(|suffix| format!("out/{name}{suffix}.svg")));
+    files.filter(|file| sandbox.path(file).exists()).count()
 }
