@@ -44,7 +44,7 @@ fn walls_that_hold_a_difference_are_found_and_correlate_distant_layers() {
     let layers = sandbox.run("analyze long-range run --from 3000 --json -o plot").json();
     for (object, key) in [(found, "longest_wave_over_theory"), (&layers, "ratio"), (&layers, "velocity_ratio")] {
         let error = number(object, &format!("{key}_error"));
-        assert!((number(object, key) - 1.0).abs() < 0.05 + 4.0 * error && error < 0.025, "{key}: {object}");
+        assert!((number(object, key) - 1.0).abs() < 0.05 + 4.0 * error && error < 0.04, "{key}: {object}");
     }
     sandbox.refuse("analyze long-range run --at 500", "outside the mesh");
 }

@@ -56,10 +56,10 @@ fn a_cap_has_its_radius_and_its_angle_through_the_liquid() {
 
 #[test]
 fn a_resting_drop_obeys_laplace_s_law() {
-    let flags = format!("{LIQUID} --density 1 --kb 0 --initial drop:7 --dt 1 --steps 150");
-    let sandbox = sandbox_with_run("--size 24,24 --cells 36,36 --element quad --periodic x,y", &flags);
+    let flags = format!("{LIQUID} --density 1 --kb 0 --initial drop:9 --dt 1 --steps 100");
+    let sandbox = sandbox_with_run("--size 32,32 --cells 48,48 --element quad --periodic x,y", &flags);
     let found = sandbox.run("analyze drop run --json").json();
-    assert_near(number(&found, "laplace_ratio"), 1.0, 0.03);
+    assert_near(number(&found, "laplace_ratio"), 1.0, 0.02);
     assert!(found["contact_angle"].is_null());
 }
 

@@ -44,7 +44,9 @@ fn a_rigid_rotation_has_its_vorticity_its_profiles_and_round_streamlines() {
         let numbers: Vec<f64> =
             piece.split("points=\"").nth(1).unwrap().split([',', ' ']).filter_map(|x| x.parse().ok()).collect();
         let radius = |end: &[f64]| (end[0] - 2180.0).hypot(end[1] - 2300.0);
-        assert_near(radius(&numbers[..2]), radius(&numbers[2..]), 12.0);
+        // Linear interpolation along a cell's diagonal of 271 misses a circle by this much, and the ends are rounded.
+        let sag = 271f64.powi(2) / (8.0 * radius(&numbers[..2]));
+        assert_near(radius(&numbers[..2]), radius(&numbers[2..]), sag + 2.0);
     }
 
     let found = &sandbox.run("analyze centreline run --through 0.5,1.7 --json -o lines").json()["runs"][0];
