@@ -44,11 +44,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn into_job(self) -> fluctfem_cli::Result<Job> {
         let file = self.case.as_deref().map(Request::from_file).transpose()?;
-        let earlier = match (self.resume, self.overwrite) {
-            (true, _) => Earlier::Resume,
-            (_, true) => Earlier::Overwrite,
-            _ => Earlier::Refuse,
-        };
+        let earlier = Earlier::from_flags(self.resume, self.overwrite)?;
         let case = self.flags.0.over(file.unwrap_or_default()).into_case()?;
         Ok(Job { operators: self.operators, output: self.output, earlier, case })
     }

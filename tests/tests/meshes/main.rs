@@ -17,7 +17,7 @@ fn with_cases(test: &str) -> Option<Sandbox> {
     let sandbox = Sandbox::new();
     sandbox.copy_folder(&root().join("tests/tests/meshes/cases"), "");
     let outcome = sandbox.command("mesh-gen geo absent.geo -o a.msh").finish().expect_code(2);
-    if outcome.stderr.contains("built without Gmsh") {
+    if outcome.stderr.contains("Gmsh's library cannot be loaded") {
         outcome.expect_message("libgmsh-dev");
         skip(test, "libgmsh-dev");
         return None;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use fluctfem_tests::{Invocation, Sandbox, on_path, root, skip};
 
 use crate::failure::{THIN, thin};
-use crate::{Rows, SIMULATE, square, steps_done};
+use crate::{Rows, SIMULATE, SPLIT_CASES, square, steps_done};
 
 /// Unstructured tetrahedra, periodic along x, with curved walls of two kinds.
 const PIPE: &str = "simulate pipe.ops --density 0.6 --dt 0.5 --tolerance 1e-11 --initial equilibrium --snapshot-every 5 \
@@ -91,6 +91,38 @@ fn every_scheme_and_solver_runs_on_a_shared_mesh() {
             .expect_code(0)
             .expect_message("share the mesh");
         Rows::of(&sandbox, "serial").assert_close(&Rows::of(&sandbox, "run"), 1e-7, case);
+    }
+}
+
+/// On quadrilaterals the stiffness is zero between some nodes of one column of its factor, which needs the wider halo.
+#[test]
+fn split_follows_the_serial_path_on_a_shared_mesh_with_every_kind_of_physics() {
+    let Some(mpi) = Mpi::find("split_follows_the_serial_path_on_a_shared_mesh_with_every_kind_of_physics") else {
+        return;
+    };
+    let sandbox = Sandbox::new();
+    sandbox.box_operators("a", "--size 120,120 --cells 6,6 --element quad --periodic x");
+    for (case, ranks) in SPLIT_CASES.into_iter().zip([2, 3, 4].into_iter().cycle()) {
+        let line =
+            format!("{SIMULATE} --scheme split {case} --precision double --tolerance 1e-11 --steps 6 --overwrite");
+        sandbox.run(&format!("{line} -o serial"));
+        mpi.command(&sandbox, ranks, &format!("{line} -o run"))
+            .finish()
+            .expect_code(0)
+            .expect_message("share the mesh");
+        let record = sandbox.json("run/run.json");
+        let names: Vec<&str> =
+            record["observables"].as_array().unwrap().iter().map(|name| name.as_str().unwrap()).collect();
+        for (serial, shared) in sandbox.series("serial", &names).iter().zip(sandbox.series("run", &names)) {
+            for ((a, b), name) in serial.2.iter().zip(shared.2).zip(&names) {
+                assert!(
+                    (a - b).abs() <= 1e-7 * (1.0 + a.abs()) || (a.is_nan() && b.is_nan()),
+                    "{case}: {name} {a} {b}"
+                );
+            }
+        }
+        let [serial, shared] = ["serial", "run"].map(|run| sandbox.snapshots(run).remove(0));
+        assert!(serial.velocity.iter().zip(shared.velocity).all(|(a, b)| (a - b).abs() < 1e-9), "{case}");
     }
 }
 

@@ -6,6 +6,7 @@ mod cluster;
 mod combinations;
 mod failure;
 mod format_1;
+mod physics;
 mod resume;
 mod running;
 mod starts;
@@ -20,6 +21,17 @@ const SIMULATE: &str = "simulate a.ops --density 0.6 --dt 0.5";
 /// A van der Waals liquid in critical units, whose interface is 3 wide.
 const LIQUID: &str = "--fluid van-der-waals --critical-density 1 --critical-temperature 1 --temperature 0.85 \
                       --sound-speed-squared 2.2666666666666666 --capillarity 1 --density 1.85 --viscosity 1 --kb 0.01";
+/// One of each kind of physics, for the sandbox of [`square`].
+const SPLIT_CASES: [&str; 7] = [
+    "--initial equilibrium --wall ymin=no-slip:0.01,0 --bulk-viscosity 2 --dt 30",
+    "--precision single --wall ymax=slip --acceleration 0,-1e-4",
+    "--kb 0 --wall ymin=no-slip:0.01,0 --conductivity 3",
+    "--fluid van-der-waals --critical-density 0.4 --critical-temperature 1.4 --capillarity 3000 --initial drop:40@60,0 \
+     --contact-angle ymin=60",
+    "--diffusivity 2 --wall-concentration ymin=0.3 --solutal-expansion 0.1 --acceleration 0,-1e-4",
+    "--conductivity 5 --wall-temperature ymax=1.3 --wall ymin=no-slip",
+    "--wall ymin=inflow:0,0.01 --wall ymax=reservoir --diffusivity 1 --conductivity 1",
+];
 
 /// A sandbox with `a.ops`: a channel of 42 nodes, with 120 molecules or more on each.
 fn square() -> Sandbox {

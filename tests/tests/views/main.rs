@@ -26,7 +26,7 @@ fn project() -> Sandbox {
     sandbox
 }
 
-/// A [`project`], unless `mesh-gen` was built without Gmsh.
+/// A [`project`], unless `mesh-gen` has no Gmsh.
 fn project_with_gmsh(test: &str) -> Option<Sandbox> {
     let sandbox = project();
     let outcome = sandbox.command("mesh-gen geo data/channel.geo --set size=50 -o trial.msh").finish();

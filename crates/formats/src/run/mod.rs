@@ -81,6 +81,14 @@ impl RunFolder {
         Ok(columns.iter().all(|name| table.has(name)))
     }
 
+    /// The columns of the series after its replica, step and time.
+    pub fn observables(&self) -> Result<Vec<String>> {
+        let Some(first) = self.parts(SERIES)?.into_iter().next() else { return Ok(Vec::new()) };
+        let mut names = crate::table::Table::open(&first)?.numeric_names();
+        names.retain(|name| ["replica", "step", "time"].iter().all(|key| !name.eq_ignore_ascii_case(key)));
+        Ok(names)
+    }
+
     pub fn has_snapshots(&self) -> Result<bool> {
         Ok(!self.parts(SNAPSHOTS)?.is_empty())
     }

@@ -59,6 +59,11 @@ impl Table {
         self.metadata.metadata().file_metadata().created_by().is_some_and(|writer| writer.starts_with("parquet-rs"))
     }
 
+    pub(crate) fn numeric_names(&self) -> Vec<String> {
+        let numeric = self.metadata.schema().fields().iter().filter(|field| field.data_type().is_numeric());
+        numeric.map(|field| field.name().clone()).collect()
+    }
+
     /// What the footer claims.
     pub(crate) fn claimed_rows(&self) -> u64 {
         self.metadata.metadata().file_metadata().num_rows().max(0) as u64

@@ -9,7 +9,10 @@ use std::path::Path;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use gmsh_sys as sys;
+#[cfg(feature = "gmsh")]
+use super::linked as sys;
+#[cfg(not(feature = "gmsh"))]
+use super::loaded as sys;
 
 /// What Gmsh said was wrong.
 pub type Result<T> = std::result::Result<T, String>;
@@ -19,11 +22,6 @@ const MOST_MESSAGES: usize = 10;
 
 /// The mesh is whole without it.
 const MISSING_OPTIMISER: &str = "optimizer is not compiled";
-
-unsafe extern "C" {
-    /// Newer than `gmsh-sys`.
-    fn gmshLoggerGetLastError(error: *mut *mut c_char, status: *mut c_int);
-}
 
 static RUNNING: AtomicBool = AtomicBool::new(false);
 
@@ -62,7 +60,7 @@ impl Gmsh {
         }
         let mut error = null_mut();
         // SAFETY: on success the call gives a string of its own.
-        self.call(|status| unsafe { gmshLoggerGetLastError(&mut error, status) })?;
+        self.call(|status| unsafe { sys::gmshLoggerGetLastError(&mut error, status) })?;
         // SAFETY: see above.
         let error = unsafe { take_string(error) };
         if error.is_empty() || error.contains(MISSING_OPTIMISER) { Ok(()) } else { Err(self.renamed(error)) }
@@ -206,6 +204,7 @@ impl Drop for Gmsh {
 fn initialize(options: &[String]) -> Result<()> {
     type Before49 = unsafe extern "C" fn(c_int, *mut *mut c_char, c_int, *mut c_int);
     type Since49 = unsafe extern "C" fn(c_int, *mut *mut c_char, c_int, c_int, *mut c_int);
+    let function = sys::load()?;
     // SAFETY: the name ends in NUL, and the address is not used.
     let has = |symbol: &CStr| !unsafe { libc::dlsym(libc::RTLD_DEFAULT, symbol.as_ptr()) }.is_null();
     // Gmsh may keep the pointers, so they are never freed.
@@ -215,18 +214,10 @@ fn initialize(options: &[String]) -> Result<()> {
     let (count, mut status) = (arguments.len() as c_int - 1, 0);
     if has(c"_ZN4gmsh10initializeEiPPcbb") {
         // SAFETY: the symbol shows that the function takes these arguments.
-        unsafe {
-            std::mem::transmute::<Before49, Since49>(sys::gmshInitialize)(
-                count,
-                arguments.as_mut_ptr(),
-                0,
-                0,
-                &mut status,
-            )
-        };
+        unsafe { std::mem::transmute::<Before49, Since49>(function)(count, arguments.as_mut_ptr(), 0, 0, &mut status) };
     } else if has(c"_ZN4gmsh10initializeEiPPcb") {
         // SAFETY: as above.
-        unsafe { sys::gmshInitialize(count, arguments.as_mut_ptr(), 0, &mut status) };
+        unsafe { function(count, arguments.as_mut_ptr(), 0, &mut status) };
     } else {
         return Err(format!("the Gmsh library is of an unknown version; {REMEDY}"));
     }

@@ -1,14 +1,13 @@
 //! `mesh-gen geo`.
 
-#[cfg(feature = "gmsh")]
 mod library;
 #[cfg(feature = "gmsh")]
+mod linked;
+#[cfg_attr(feature = "gmsh", allow(dead_code, reason = "compiled in every build, so that it is checked"))]
+mod loaded;
 mod meshing;
-#[cfg(feature = "gmsh")]
 mod process;
-#[cfg(feature = "gmsh")]
 mod script;
-#[cfg(feature = "gmsh")]
 mod tokens;
 
 use std::path::PathBuf;
@@ -57,7 +56,6 @@ fn parameter(text: &str) -> Result<(String, f64), String> {
     }
 }
 
-#[cfg(feature = "gmsh")]
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let geometry = arguments.geometry.display();
     if arguments
@@ -77,7 +75,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 }
 
 /// A count of nodes or layers in the script overrides every size.
-#[cfg(feature = "gmsh")]
 fn warn_if_coarser(mesh: &fluctfem_mesh::Mesh, size: f64, scaling: f64) {
     use fluctfem_mesh::vector::show_number;
     // To Gmsh a size is an aim, which single edges pass by up to about these factors.
@@ -90,12 +87,4 @@ fn warn_if_coarser(mesh: &fluctfem_mesh::Mesh, size: f64, scaling: f64) {
             show_number(size)
         ));
     }
-}
-
-#[cfg(not(feature = "gmsh"))]
-pub fn run(_: &Arguments) -> Result<(), Error> {
-    Err(Error::input(
-        "this mesh-gen was built without Gmsh. Install its library (libgmsh-dev on Debian and Ubuntu), then run `make \
-         build` or build with `--features fluctfem-mesh-gen/gmsh`. Or mesh with Gmsh itself: `gmsh -3 FILE -o FILE.msh`",
-    ))
 }

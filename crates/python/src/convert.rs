@@ -1,0 +1,39 @@
+//! Options, errors and arrays, between Rust and Python.
+
+use std::path::Path;
+
+use fluctfem_cli::{Error, Result};
+use fluctfem_run::{Case, Request};
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+use serde_json::{Map, Value};
+
+pyo3::import_exception!(fluctfem._errors, InputError);
+pyo3::import_exception!(fluctfem._errors, RunError);
+
+/// With the message that the programs would print.
+pub fn raise(error: impl Into<Error>) -> PyErr {
+    let error = error.into();
+    if error.is_input() { InputError::new_err(error.to_string()) } else { RunError::new_err(error.to_string()) }
+}
+
+/// `options` is a JSON object, which overrides the case file.
+pub fn case(options: &str, file: Option<&Path>) -> Result<Case> {
+    let options: Map<String, Value> = serde_json::from_str(options).map_err(Error::input)?;
+    let mut request = Request::default();
+    options.iter().try_for_each(|(name, value)| request.add_value(name, value)).map_err(Error::input)?;
+    request.over(file.map(Request::from_file).transpose()?.unwrap_or_default()).into_case()
+}
+
+pub type Array<'py> = Bound<'py, PyByteArray>;
+
+pub fn array<'py>(py: Python<'py>, values: &[f64]) -> PyResult<Array<'py>> {
+    PyByteArray::new_with(py, 8 * values.len(), |bytes| {
+        bytes.as_chunks_mut().0.iter_mut().zip(values).for_each(|(slot, value)| *slot = value.to_ne_bytes());
+        Ok(())
+    })
+}
+
+pub fn numbers(bytes: &[u8]) -> Vec<f64> {
+    bytes.as_chunks().0.iter().map(|&number| f64::from_ne_bytes(number)).collect()
+}

@@ -1,0 +1,88 @@
+"""The stages that run as the wheel's own programs."""
+
+import functools
+import importlib.metadata
+import os
+import shutil
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ._case import StrPath
+from ._errors import InputError, RunError, advise
+
+
+def box(
+    output: StrPath,
+    *,
+    size: float | Sequence[float],
+    cells: int | Sequence[int],
+    element: Literal["line", "tri", "quad", "tet", "hex", "prism", "pyramid"],
+    periodic: str | Sequence[str] = "",
+    distort: float = 0.0,
+    quiet: bool = False,
+) -> Path:
+    """Writes the mesh of a line, rectangle or box, as `mesh-gen box` does. `periodic` names axes, as in "xy"."""
+    flags = [f"--size={_joined(size)}", f"--cells={_joined(cells)}", f"--element={element}", f"--distort={distort}"]
+    _show(run_program("mesh-gen", "box", *flags, *_axes(periodic), f"--output={os.fspath(output)}"), quiet)
+    return Path(output)
+
+
+def assemble(
+    mesh: StrPath,
+    output: StrPath | None = None,
+    *,
+    scale: float = 1.0,
+    periodic: str | Sequence[str] = "",
+    region: str | Sequence[str] = (),
+    baffle: str | Sequence[str] = (),
+    quadrature: Literal["nodal", "gauss"] = "nodal",
+    mass: Literal["lumped", "consistent"] = "lumped",
+    matrix_format: Literal["mtx", "parquet"] = "mtx",
+    quiet: bool = False,
+) -> Path:
+    """Writes a mesh's operator folder, as `assemble` does. By default `NAME.msh` gives `NAME.ops`."""
+    folder = Path(os.path.splitext(mesh)[0] + ".ops" if output is None else output)
+    flags = [f"--scale={scale}", f"--quadrature={quadrature}", f"--mass={mass}", f"--matrix-format={matrix_format}"]
+    for flag, names in ("region", region), ("baffle", baffle):
+        flags += [f"--{flag}={name}" for name in ([names] if isinstance(names, str) else names)]
+    _show(run_program("assemble", *flags, *_axes(periodic), f"--output={folder}", "--", os.fspath(mesh)), quiet)
+    return folder
+
+
+def run_program(name: str, *arguments: str) -> str:
+    """Gives what the program printed. Its warnings and notes become Python's warnings, and its error an exception."""
+    done = subprocess.run([_locate(name), *arguments], capture_output=True, encoding="utf-8", errors="replace")
+    remarks, has_error, error = f"\n{done.stderr}".partition("\nerror: ")
+    for line in filter(None, remarks.splitlines()):
+        advise(line.removeprefix("warning: "))
+    if done.returncode != 0:
+        message = error.split("\n\n")[0].strip() if has_error else f"{name} ended with the code {done.returncode}"
+        raise (InputError if done.returncode == 2 else RunError)(message)
+    return done.stdout
+
+
+@functools.cache
+def _locate(name: str) -> str:
+    """A notebook's PATH often lacks its own environment."""
+    own = (str(file.locate()) for file in importlib.metadata.files("fluctfem") or [] if file.name == name)
+    found = next(filter(os.path.exists, own), None) or shutil.which(name)
+    if found is None:
+        raise RunError(f"the program {name} is missing; install fluctfem again")
+    return found
+
+
+def _joined(values: float | Sequence[float]) -> str:
+    return ",".join(map(str, np.ravel(values).tolist()))
+
+
+def _axes(periodic: str | Sequence[str]) -> list[str]:
+    return [f"--periodic={axis}" for axis in periodic if axis not in ", "]
+
+
+def _show(text: str, quiet: bool) -> None:
+    if not quiet:
+        print(text, end="")
