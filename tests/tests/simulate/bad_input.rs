@@ -54,7 +54,8 @@ fn options_that_are_out_of_range() {
     for (options, message) in [
         ("--density 0", "must be above zero"),
         ("--theta 1.5", "must lie from 0 to 1"),
-        ("--theta 1", "`conservative` needs --theta 0.5"),
+        ("--theta 1", "`split` needs --theta 0.5; for another, use --scheme coupled"),
+        ("--theta 1 --scheme conservative", "`conservative` needs --theta 0.5"),
         ("--tolerance 1", "must be below 1"),
         ("--temperature 0", "give --sound-speed-squared"),
         ("--kb 1e300 --temperature 1e300", "overflows"),

@@ -3,7 +3,7 @@
 use fluctfem_tests::Sandbox;
 
 use crate::bad_input::refuse;
-use crate::{LIQUID, SCHEMES, SIMULATE, square};
+use crate::{IMPLICIT, LIQUID, SIMULATE, square};
 
 #[test]
 fn the_implicit_schemes_refuse_all_that_only_split_has() {
@@ -18,7 +18,7 @@ fn the_implicit_schemes_refuse_all_that_only_split_has() {
         ("--wall ymin=reservoir", "--wall ymin=reservoir"),
         ("--wall ymin=inflow:0,1", "--wall ymin=inflow"),
     ] {
-        for scheme in SCHEMES {
+        for scheme in IMPLICIT {
             refuse(&sandbox, &format!("{options} --scheme {scheme}"), &format!("`{scheme}` is not built for {named}"));
         }
     }
@@ -98,7 +98,7 @@ fn walls_that_will_not_do_as_asked_are_warned_of() {
     start("--wall ymin=no-slip:0,0.05").expect_message("100% of the velocity of the wall `ymin` is normal to it");
     start("--wall ymin=no-slip:0.04,0.03").expect_message("60% of the velocity");
     start("--wall ymin=rotating:0.001@60,60").expect_message("is normal to it");
-    for scheme in SCHEMES {
+    for scheme in IMPLICIT {
         for side in ["no-slip", "slip"] {
             start(&format!("--scheme {scheme} --wall ymax=no-slip:0.01,0 --wall xmin={side}"))
                 .expect_message("the moving wall `ymax` meets `xmin`")

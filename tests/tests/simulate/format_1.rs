@@ -1,6 +1,6 @@
 //! Files of format 1 must open for ever, so `tests/data/format-1` is never made again.
 
-use fluctfem_formats::{OperatorFolder, RunFolder};
+use fluctfem_formats::{Error, OperatorFolder, RunFolder, Snapshot};
 use fluctfem_tests::{Sandbox, root};
 
 use crate::Rows;
@@ -27,4 +27,31 @@ fn operators_and_runs_of_format_1_open_and_resume() {
     // This also pins the noise, without which an old run would not continue as it began.
     sandbox.run(&format!("{LINE} -o fresh --steps 6"));
     resumed.assert_close(&Rows::of(&sandbox, "fresh"), 1e-6, "format 1");
+}
+
+/// Each has its case in its folder. Together they have every kind of column, a fluid's table and the scalar factor.
+#[test]
+fn runs_of_split_in_format_1_open_and_resume() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_folder(&root().join("tests/data/format-1/split"), "");
+    for (run, field, total) in [("liquid", "concentration", "outflow_ymax"), ("gas", "temperature", "heat_ymin")] {
+        let stored = RunFolder::open(&sandbox.path(run)).unwrap();
+        let mut values = Vec::new();
+        let collect = |snapshot: &Snapshot| {
+            values.extend(&snapshot.further[0]);
+            Ok::<(), Error>(())
+        };
+        stored.read_snapshots_with(stored.nodes().unwrap().volumes.len(), &[field], |_, _| true, collect).unwrap();
+        assert!(values.len() == 9 && values.iter().all(|value: &f64| *value > 0.0));
+
+        let saved = sandbox.series(run, &["mass", total]);
+        let line = format!("simulate box.ops -o {run} --case {run}/case.toml --resume --steps 5");
+        sandbox.run(&line).expect_message("resuming at step 3");
+        let resumed = sandbox.series(run, &["mass", total]);
+        assert!(resumed.len() == 6 && resumed[..4] == saved);
+    }
+    // The running total has carried over, or this balance would not close.
+    let balance: Vec<f64> =
+        sandbox.series("liquid", &["mass", "outflow_ymax"]).iter().map(|row| row.2[0] + row.2[1]).collect();
+    assert!(balance.iter().all(|sum| (sum / balance[0] - 1.0).abs() < 1e-13), "{balance:?}");
 }

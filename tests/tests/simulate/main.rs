@@ -14,7 +14,8 @@ mod starts;
 use fluctfem_formats::Snapshot;
 use fluctfem_tests::Sandbox;
 
-const SCHEMES: [&str; 4] = ["linear", "decoupled", "coupled", "conservative"];
+const IMPLICIT: [&str; 4] = ["linear", "decoupled", "coupled", "conservative"];
+const SCHEMES: [&str; 5] = ["linear", "decoupled", "coupled", "conservative", "split"];
 const SERIES: [&str; 6] = ["mass", "momentum_x", "kinetic_energy", "rho_ratio", "u_ratio", "rho_min"];
 /// The start of a command line for the sandbox of [`square`].
 const SIMULATE: &str = "simulate a.ops --density 0.6 --dt 0.5";

@@ -56,6 +56,9 @@ fn a_stored_run_keeps_its_scheme_and_its_step() {
     assert!(stdout.contains("takes 3 sub-steps"), "{stdout}");
     sandbox.run("simulate a.ops -o run --resume --density 0.6 --steps 2");
     assert_eq!(sandbox.json("run/run.json")["dt"], 2.5 * dt);
+    // This was a valid command before `split` became the default.
+    sandbox.run(&format!("{SIMULATE} -o old --steps 1 --kb 0 --dt 1e8")).expect_message("trying `conservative`");
+    assert_eq!(sandbox.json("old/run.json")["scheme"], "conservative");
     sandbox.refuse(&format!("{SIMULATE} -o long --steps 1 --scheme split --dt 1e8"), "times the longest stable step");
 }
 

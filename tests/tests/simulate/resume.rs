@@ -87,7 +87,12 @@ fn signals_save_the_run_and_a_second_writer_is_refused() {
 fn more_steps_extend_a_finished_run() {
     let sandbox = square();
     let cases = SCHEMES.map(|scheme| format!("--scheme {scheme} {OUTPUT}"));
-    for case in cases.iter().map(String::as_str).chain(["", "--scheme linear --dt 300", "--viscosity 3000"]) {
+    for case in cases.iter().map(String::as_str).chain([
+        "",
+        "--scheme linear --dt 300",
+        "--viscosity 3000",
+        "--scheme conservative --viscosity 3000",
+    ]) {
         sandbox.run(&format!("{SIMULATE} {case} -o whole --overwrite --steps 30"));
         sandbox.run(&format!("{SIMULATE} {case} -o run --overwrite --steps 0"));
         for (steps, threads) in [(7, 1), (11, 2), (11, 1), (30, 3)] {
@@ -108,7 +113,7 @@ fn resuming_with_a_difference_names_it_and_changes_nothing() {
     for (options, message) in [
         ("--dt 0.25", "--dt was 0.5, and is now 0.25"),
         ("--viscosity 9 --seed 4", "--viscosity was 10.0, and is now 9.0; --seed was 0, and is now 4"),
-        ("--scheme linear", "--scheme was \"conservative\""),
+        ("--scheme linear", "--scheme was \"split\""),
         ("--replicas 2", "--replicas was 1"),
         ("--wall ymin=slip", "--wall was []"),
         ("--acceleration 0,1", "--acceleration was"),

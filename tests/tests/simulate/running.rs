@@ -12,7 +12,7 @@ fn the_defaults_are_recorded_and_the_series_sums_the_snapshots() {
     assert!(stdout.starts_with("fewest molecules on a node: 120\n"), "{stdout}");
     let record = sandbox.json("run/run.json");
     let expected = json!({
-        "format": 1, "dimension": 2, "scheme": "conservative", "theta": 0.5, "viscosity": 10.0, "bulk_viscosity": 0.0,
+        "format": 1, "dimension": 2, "scheme": "split", "theta": 0.5, "viscosity": 10.0, "bulk_viscosity": 0.0,
         "temperature": 1.2, "sound_speed_squared": 1.2, "kb": 1.0, "seed": 0, "replicas": 1, "initial": "rest",
         "tolerance": 1e-8, "series_every": 1, "drop_failed": false, "status": "finished", "steps_done": 7,
     });
@@ -45,7 +45,7 @@ fn output_comes_at_multiples_and_at_the_end_without_changing_the_path() {
 fn any_thread_count_gives_the_same_bits() {
     let sandbox = Sandbox::new();
     sandbox.box_operators("a", "--size 2000,2000 --cells 100,100 --element tri --periodic x");
-    for (scheme, replicas) in SCHEMES.into_iter().zip([1, 19, 1, 3]) {
+    for (scheme, replicas) in SCHEMES.into_iter().zip([1, 19, 1, 3, 1]) {
         let rows = [1, 2, 5].map(|threads| {
             let options = format!("--scheme {scheme} --replicas {replicas} --threads {threads} --wall ymin=slip");
             sandbox.run(&format!("{SIMULATE} -o run --overwrite --steps 4 --initial equilibrium {options}"));
@@ -170,7 +170,7 @@ fn trouble_is_warned_of() {
     assert!(!start("").stderr.contains("warning"));
     start("--scheme coupled --density 0.1").expect_message("warning: a node holds only 20.0 molecules");
     start("--scheme linear --theta 0 --dt 20").expect_message("may be unstable");
-    start("--dt 100").expect_message("sound crosses more than a cell");
+    start("--scheme conservative --dt 100").expect_message("sound crosses more than a cell");
 
     let mut endless = sandbox.command(&format!("{SIMULATE} -o endless --steps 1e15 --checkpoint-every 1")).start();
     endless.wait_until(|| crate::steps_done(&sandbox, "endless") > 0);
