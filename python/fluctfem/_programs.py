@@ -27,7 +27,8 @@ def box(
 ) -> Path:
     """Writes the mesh of a line, rectangle or box, as `mesh-gen box` does. `periodic` names axes, as in "xy"."""
     flags = [f"--size={_joined(size)}", f"--cells={_joined(cells)}", f"--element={element}", f"--distort={distort}"]
-    _show(run_program("mesh-gen", "box", *flags, *_axes(periodic), f"--output={os.fspath(output)}"), quiet)
+    flags += [*_axes(periodic), f"--output={os.fspath(output)}"]
+    _show(run_program("mesh-gen", "box", *flags, quiet=quiet), quiet)
     return Path(output)
 
 
@@ -49,16 +50,20 @@ def assemble(
     flags = [f"--scale={scale}", f"--quadrature={quadrature}", f"--mass={mass}", f"--matrix-format={matrix_format}"]
     for flag, names in ("region", region), ("baffle", baffle):
         flags += [f"--{flag}={name}" for name in ([names] if isinstance(names, str) else names)]
-    _show(run_program("assemble", *flags, *_axes(periodic), f"--output={folder}", "--", os.fspath(mesh)), quiet)
+    flags += [*_axes(periodic), f"--output={folder}"]
+    _show(run_program("assemble", *flags, "--", os.fspath(mesh), quiet=quiet), quiet)
     return folder
 
 
-def run_program(name: str, *arguments: str) -> str:
-    """Gives what the program printed. Its warnings and notes become Python's warnings, and its error an exception."""
+def run_program(name: str, *arguments: str, quiet: bool = False) -> str:
+    """Gives the program's results. Its warnings become Python's, and its error an exception."""
     done = subprocess.run([_locate(name), *arguments], capture_output=True, encoding="utf-8", errors="replace")
     remarks, has_error, error = f"\n{done.stderr}".partition("\nerror: ")
     for line in filter(None, remarks.splitlines()):
-        advise(line.removeprefix("warning: "))
+        if line.startswith(("warning: ", "note: ")):
+            advise(line.removeprefix("warning: "))
+        else:
+            _show(f"{line}\n", quiet)
     if done.returncode != 0:
         message = error.split("\n\n")[0].strip() if has_error else f"{name} ended with the code {done.returncode}"
         raise (InputError if done.returncode == 2 else RunError)(message)

@@ -47,8 +47,8 @@ class Run:
         columns = {name: rows[order, place] for place, name in enumerate(["step", "time", "replica", *names])}
         return columns | {name: columns[name].astype(np.int64) for name in ("step", "replica")}
 
-    def snapshots(self, field: str = "rho", *, start: float = 0.0, end: float = math.inf) -> Snapshots:
-        """Reads one field of the snapshots from the time `start` to `end`."""
+    def snapshots(self, field: str = "rho", *, start: float = -math.inf, end: float = math.inf) -> Snapshots:
+        """Reads one field of the snapshots after the time `start`, up to and including `end`."""
         nodes = len(self.volumes)
         rows = table(self._folder.snapshots(field, nodes, (start, end)), 3 + nodes)
         steps, first, place = np.unique(rows[:, 0], return_index=True, return_inverse=True)

@@ -64,11 +64,11 @@ def test_a_run_gives_its_series_snapshots_and_variances(channel):
     assert run.series["step"].tolist() == np.repeat(range(71), 2).tolist()
     assert run.series["replica"].tolist() == [0, 1] * 71
     steps, times, rho = run.snapshots(start=0.7, end=2.1)
-    assert steps.tolist() == [7, 14, 21] and np.allclose(times, [0.7, 1.4, 2.1])
+    assert steps.tolist() == [14, 21] and np.allclose(times, [1.4, 2.1])
     assert np.array_equal(rho.min(axis=2), run.series["rho_min"].reshape(-1, 2)[steps])
     assert np.allclose(rho @ run.volumes, 0.6 * 120**2) and run.positions.shape == (42, 2)
     with pytest.warns(fluctfem.Advice, match="still drifting"):
-        assert run.variances(start=1)["u_ratio"] == pytest.approx(run.series["u_ratio"][20:].mean())
+        assert run.variances(start=1)["u_ratio"] == pytest.approx(run.series["u_ratio"][22:].mean())
     with pytest.raises(fluctfem.InputError, match="no column `temperature`"):
         run.snapshots("temperature")
 

@@ -15,6 +15,7 @@ import fluctfem
 GAS = {"density": 0.6, "dt": 0.5}
 
 
+@pytest.mark.filterwarnings("error")
 def test_fields_are_written_and_read(channel):
     simulation = fluctfem.Simulation(channel, replicas=2, kb=0, wall={"ymin": "no-slip"}, **GAS)
     x, y = simulation.positions.T

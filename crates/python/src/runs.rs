@@ -92,8 +92,8 @@ impl Run {
             append(&mut rows, [snapshot.step as f64, snapshot.time, snapshot.replica.into()].into_iter(), remedy)?;
             append(&mut rows, snapshot.further[0].iter().copied(), remedy)
         };
-        // The margin takes in 7 steps of 0.1, which are not 0.7.
-        let is_wanted = |_, time: f64| window.0 <= time * (1.0 + 1e-12) && time * (1.0 - 1e-12) <= window.1;
+        // The margin lets 7 steps of 0.1 count as 0.7.
+        let is_wanted = |_, time: f64| window.0 < time * (1.0 - 1e-12) && time * (1.0 - 1e-12) <= window.1;
         py.detach(|| self.0.read_snapshots_with::<Error>(nodes, &[field], is_wanted, collect)).map_err(raise)?;
         array(py, &rows)
     }
