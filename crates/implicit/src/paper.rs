@@ -47,13 +47,17 @@ impl<const NONLINEAR: bool, const IMPLICIT_SOUND: bool> Equations for Theta<NONL
             return Transport { outflow: Record { scalar, vector }, pressure_excess: other.scalar };
         }
         let old = edge.old();
+        let mut scalar = sum.scalar;
+        // In this order the sums of three dimensions stay in registers.
+        if IMPLICIT_SOUND {
+            scalar = edge.reverse().dot(other.vector).mul_add(old.density, scalar);
+        }
         let old_flux = edge.reverse().dot(old.velocity);
-        let (scalar, pressure_excess) = if IMPLICIT_SOUND {
-            (edge.reverse().dot(other.vector).mul_add(old.density, sum.scalar), other.scalar)
-        } else {
-            (old_flux.mul_add(step.density + other.scalar, sum.scalar), old.excess)
-        };
         let vector = edge.add_friction(Some((old_flux, old.density)), other.vector, sum.vector);
+        if !IMPLICIT_SOUND {
+            scalar = old_flux.mul_add(step.density + other.scalar, scalar);
+        }
+        let pressure_excess = if IMPLICIT_SOUND { other.scalar } else { old.excess };
         Transport { outflow: Record { scalar, vector }, pressure_excess }
     }
 

@@ -165,6 +165,10 @@ fn evaluate<E: Equations, V: Vector, L: Layout, const D: usize>(
     row: &Row<V, L, D>,
 ) -> (Record<V, D>, Old<V, D>, Balance<V, D>) {
     let (step, field) = (&row.frame.step, row.frame.arrays.iterate);
+    if E::WEIGHS_EDGES {
+        // Asking here spares the test on every edge.
+        row.frame.weights();
+    }
     let iterate = row.load(field);
     let outflow = outflow(
         row,
