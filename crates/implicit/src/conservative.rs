@@ -1,14 +1,27 @@
 //! The implicit midpoint rule on antisymmetric edge fluxes, with the edges' densities frozen at a predicted midpoint.
 
-use fluctfem_engine::implicit::{Balance, Edge, Equations, Node, Old, Record, Start, Step, Transport};
+use fluctfem_engine::implicit::{
+    Balance, Edge, Equations, FixedEdge, Node, Old, Record, Start, SteadyForce, Step, Transport,
+};
 use fluctfem_engine::simd::{Components, Vector};
+use fluctfem_schema::Settings;
+use fluctfem_schema::tensor::{Point, apply};
 
 pub(crate) struct Conservative;
+
+/// (k_BT/2) (G_ij/V_i − P_j G_ji/V_j): the mean momentum that thermal motion carries out along the edge. Unless it is
+/// given back, a gradient of density must balance it, next to a wall and wherever the volumes differ.
+fn thermal_force(settings: &Settings, edge: &FixedEdge) -> Point {
+    let returning = apply(edge.other_projector, edge.backward);
+    let component = |k: usize| edge.forward[k] / edge.own_volume - returning[k] / edge.other_volume;
+    std::array::from_fn(|k| 0.5 * settings.thermal_energy * component(k))
+}
 
 impl Equations for Conservative {
     const READS_OLD_NEIGHBOURS: bool = false;
     const WEIGHS_EDGES: bool = true;
     const MOST_HALVINGS: u32 = 5;
+    const STEADY_FORCE: Option<SteadyForce> = Some(thermal_force);
 
     /// F_ij of the old state. The flux of the paper's schemes would not do: it differs at any Δt, and so costs an order.
     ///

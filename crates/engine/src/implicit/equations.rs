@@ -1,5 +1,8 @@
 //! What a scheme must say, and the values that it says it in.
 
+use fluctfem_schema::Settings;
+use fluctfem_schema::tensor::{Point, Tensor};
+
 use super::record::Record;
 use crate::simd::{Components, Vector};
 
@@ -55,6 +58,20 @@ pub trait Edge<V: Vector, const D: usize> {
     fn weight(&self) -> V;
 }
 
+/// What the mesh and the walls say of an edge from a node i to another node j.
+pub struct FixedEdge<'a> {
+    /// G_ij and G_ji
+    pub forward: Point,
+    pub backward: Point,
+    pub own_volume: f64,
+    pub other_volume: f64,
+    /// On node j's free components.
+    pub other_projector: &'a Tensor,
+}
+
+/// What an edge adds to the force on node i, whatever the state.
+pub type SteadyForce = fn(&Settings, &FixedEdge) -> Point;
+
 /// What a node works out once a step.
 pub struct Start<V, const D: usize> {
     /// Whatever [`Equations::balance`] wants back: usually the force per volume, and a number that is slow to find.
@@ -94,8 +111,10 @@ pub trait Equations: 'static {
     const WEIGHS_EDGES: bool = false;
     /// How often a step that fails may be halved.
     const MOST_HALVINGS: u32 = 0;
+    /// It is summed once, before the first step.
+    const STEADY_FORCE: Option<SteadyForce> = None;
 
-    /// `force` is per volume, and holds the noise. `old_outflow` is the sum of `add_old_flux`.
+    /// `force` is per volume, and holds the noise and the steady force. `old_outflow` is the sum of `add_old_flux`.
     fn prepare<V: Vector, const D: usize>(
         step: &Step<V, D>,
         node: &Node<V>,

@@ -10,7 +10,7 @@ mod solve;
 mod system;
 mod worker;
 
-pub use equations::{Balance, Edge, Equations, Node, Old, Start, Step, Transport};
+pub use equations::{Balance, Edge, Equations, FixedEdge, Node, Old, Start, SteadyForce, Step, Transport};
 pub use passes::kernels::Kernels;
 pub use passes::moments::Measured;
 pub use record::Record;

@@ -7,6 +7,7 @@ use super::mesh::buffer::Buffer;
 use super::mesh::layout::stride;
 use super::mesh::noise::{Noise, Source, Streams};
 use super::mesh::space::{MOST_NODES, Space, TOO_LARGE};
+use super::mesh::steady::steady_force;
 use super::passes::constants::Constants;
 use super::passes::fields::Needs;
 use super::passes::kernels::Kernels;
@@ -50,12 +51,15 @@ impl System {
         let local = |node: usize| {
             Some(Constraint { node: node as u32, ..*Constraint::find(constraints, operators.global(node))? })
         };
-        let constraints: Vec<_> = (0..operators.owned()).filter_map(local).collect();
+        let (all_constraints, constraints) = (constraints, Vec::from_iter((0..operators.owned()).filter_map(local)));
 
         let mut couplings = Couplings::new(&operators, [settings.viscosity, settings.bulk_viscosity], false);
         let mut space = Space::new(&operators, &mut couplings, &constraints, packing, processor);
         let (mass, constants) = (operators.mass.as_ref(), Constants::new(settings, 0));
         let method = Method::choose(&space, &mut couplings, mass, &constraints, &constants, kernels.is_linear)?;
+        if let Some(of_edge) = kernels.steady_force {
+            space.steady_force = steady_force(of_edge, &space, &operators, &mut couplings, all_constraints, settings);
+        }
         drop(couplings);
         // The matrices go as soon as they have been packed, which lowers the peak of memory.
         let empty = Matrix::zero((0, 0));

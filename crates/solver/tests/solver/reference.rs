@@ -1,7 +1,8 @@
 //! The schemes as `docs/method.md` writes them, in plain loops over the matrices.
 
 use fluctfem_engine::noise::{Stream, normals};
-use fluctfem_schema::{Matrix, Scheme};
+use fluctfem_schema::tensor::identity;
+use fluctfem_schema::{Constraint, Matrix, Scheme};
 
 use crate::case::{Case, State};
 
@@ -55,6 +56,10 @@ pub fn update(case: &Case, old: &State, new: &State, force: &[f64]) -> State {
     let (mass_rate, mut momentum_rate) =
         if is_conservative { edge_transport(case, old, &u) } else { paper_transport(case, old, &rho, &u) };
 
+    if is_conservative {
+        momentum_rate.iter_mut().zip(thermal_force(case)).for_each(|(rate, force)| *rate += force);
+    }
+
     let pressing = if settings.scheme == Scheme::Decoupled { &old.density } else { &rho };
     let gradient = product(&operators.gradient, pressing);
     let (shear, bulk) =
@@ -79,6 +84,22 @@ pub fn update(case: &Case, old: &State, new: &State, force: &[f64]) -> State {
         (0..d).for_each(|k| u[k] = free[k] + wall.velocity[k]);
     }
     next
+}
+
+/// (k_BT/2) Σ_j (G_ij/V_i − P_j G_ji/V_j), but for what the wall of node i holds.
+fn thermal_force(case: &Case) -> Vec<f64> {
+    let (d, volumes) = (case.operators.dimension, &case.operators.volumes);
+    let mut force = vec![0.0; d * volumes.len()];
+    for (&g, (row, j)) in &case.operators.gradient {
+        let (i, l, j) = (row as usize / d, row as usize % d, j as usize);
+        let projector = Constraint::find(&case.constraints, i as u32).map_or(identity(d), |wall| wall.projector);
+        for k in 0..d {
+            let term = 0.5 * case.settings.thermal_energy * projector[k][l] * g / volumes[i];
+            force[d * i + k] += term;
+            force[d * j + k] -= term;
+        }
+    }
+    force
 }
 
 /// Σ_j G_ji · q_j and Σ_j (G_ji · a_j) r_j u_j.

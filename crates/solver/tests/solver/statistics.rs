@@ -1,7 +1,7 @@
 //! Variances against exact values.
 
 use fluctfem_fem::{Mass, Options};
-use fluctfem_mesh::Element;
+use fluctfem_mesh::{BoxMesh, Element};
 use fluctfem_schema::{Scheme, WallKind};
 
 use crate::case::{Case, Estimate, no_slip, periodic, run, small};
@@ -51,6 +51,35 @@ fn an_equilibrium_draw_is_positive_and_has_the_ideal_gas_variance() {
         temperature.assert_is(1.0, "temperature");
         // The third moment is Poisson's to first order in 1 / N.
         assert!((third.mean - 1.0).abs() < 4.0 * third.error + 1.0 / molecules && third.error < 0.05, "{third:?}");
+    }
+}
+
+/// The mean density of some nodes is ρ₀, to an error far below the bias that the thermal force removes.
+fn assert_mean_density_is_uniform(case: &Case, nodes: &[usize], bias: f64, replicas: u32) {
+    let (mut solver, mut sums) = (case.at_equilibrium(replicas), vec![0.0; replicas as usize]);
+    run(&mut solver, 200, 0);
+    for _ in 0..100 {
+        run(&mut solver, 10, 0);
+        for (replica, sum) in (0..).zip(&mut sums) {
+            let density = case.state(&solver, replica).density;
+            *sum += nodes.iter().map(|&node| density[node]).sum::<f64>();
+        }
+    }
+    let found = Estimate::of(sums.iter().map(|sum| sum / (100.0 * nodes.len() as f64 * case.settings.density)));
+    println!("{found:?} against a bias of {bias}");
+    assert!((found.mean - 1.0).abs() < 4.0 * found.error && 12.0 * found.error < bias, "{found:?}, bias {bias}");
+}
+
+#[test]
+fn conservative_has_the_mean_density_on_a_no_slip_wall() {
+    for element in [Element::Tri, Element::Quad] {
+        let mesh = BoxMesh { periodic: [true, false, false], ..BoxMesh::cube(element, 84.0, 7) };
+        let case = Case::new(mesh, Scheme::Conservative, 1.0).with_molecules(20.0 * 7.0 / 8.0);
+        let case = case.with(|s| s.viscosity = 5.0 * s.density);
+        let case = case.walled(&[("ymin", no_slip([0.0; 3])), ("ymax", no_slip([0.0; 3]))]);
+        let on_walls: Vec<usize> = case.constraints.iter().map(|wall| wall.node as usize).collect();
+        // With N = 20 inside, a wall would exceed the rest by 1/2N, and the walls hold a seventh of the volume.
+        assert_mean_density_is_uniform(&case, &on_walls, 6.0 / 7.0 / 40.0, 512);
     }
 }
 

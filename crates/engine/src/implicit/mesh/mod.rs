@@ -6,5 +6,6 @@ pub(super) mod halo;
 pub(super) mod layout;
 pub(super) mod noise;
 pub(super) mod space;
+pub(super) mod steady;
 pub(super) mod stencil;
 pub(super) mod survey;

@@ -23,6 +23,8 @@ pub(crate) struct Space {
     pub packing: Packing,
     pub processor: Processor,
     pub stencil: Stencil,
+    /// From [`steady_force`](super::steady::steady_force).
+    pub steady_force: Option<Buffer<f64>>,
     /// Over all processes.
     pub bounds: Bounds,
     /// The local node in each slot of the rows. The ghosts' slots follow.
@@ -81,6 +83,7 @@ impl Space {
             packing,
             processor,
             stencil,
+            steady_force: None,
             bounds: Bounds { friction, friction_spread, wave_number, inverse_volume },
             halo: share.map(|share| Halo::new(share, &slots)),
             nodes,

@@ -5,13 +5,14 @@ use super::limiter::{FindShares, ScaleWeights};
 use super::moments::{Measure, MomentSums};
 use super::pass::{Compiled, Sums};
 use super::step::{Iterate, Prepare, SingleSweep, Stage, WeighEdges, Widen};
-use crate::implicit::equations::Equations;
+use crate::implicit::equations::{Equations, SteadyForce};
 
 /// A scheme as the engine holds it: its compiled passes, and the constants of its [`Equations`].
 pub struct Kernels {
     pub(crate) is_linear: bool,
     pub(crate) reads_old_neighbours: bool,
     pub(crate) most_halvings: u32,
+    pub(crate) steady_force: Option<SteadyForce>,
     pub(crate) prepare: Compiled<(), Sums>,
     pub(crate) single_sweep: Compiled<(), Sums>,
     pub(crate) widen: Compiled<(), ()>,
@@ -43,6 +44,7 @@ impl Kernels {
                 is_linear: E::IS_LINEAR,
                 reads_old_neighbours: E::READS_OLD_NEIGHBOURS,
                 most_halvings: E::MOST_HALVINGS,
+                steady_force: E::STEADY_FORCE,
                 prepare: Compiled::of::<Prepare<E>>(),
                 single_sweep: Compiled::of::<SingleSweep<E>>(),
                 widen: Compiled::of::<Widen>(),

@@ -278,13 +278,19 @@ impl<'a, V: Vector, L: Layout, const D: usize> Row<'a, V, L, D> {
 }
 
 impl<V: Vector<Real = f64>, L: Layout, const D: usize> Row<'_, V, L, D> {
-    /// Per volume.
+    /// The random force and the steady one, per volume.
     #[inline(always)]
-    pub fn random_force(&self) -> Components<V, D> {
-        let (Access { noise, normals, .. }, mut force) = (self.frame.access, Components::zero());
+    pub fn force(&self) -> Components<V, D> {
+        let (Access { space, noise, normals, .. }, mut force) = (self.frame.access, Components::zero());
         for k in 0..D {
             // SAFETY: the noise is this space's, the normals have its length, and no pass writes them.
             force[k] = self.frame.noise_scale * unsafe { noise.force::<V, L, D>(normals.start(), self.index, k) };
+        }
+        if let Some(steady) = &space.steady_force {
+            for k in 0..D {
+                // SAFETY: the list has D coefficients for each of the space's rows.
+                force[k] += unsafe { L::coefficient(steady.start(), D * self.index + k) };
+            }
         }
         force
     }

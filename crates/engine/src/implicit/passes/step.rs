@@ -31,7 +31,7 @@ impl<E: Equations> Pass for Prepare<E> {
                     |sum, edge| E::add_old_flux(edge, &old, sum),
                 );
             }
-            let start = E::prepare(&frame.step, &row.node, &old, row.random_force(), old_outflow);
+            let start = E::prepare(&frame.step, &row.node, &old, row.force(), old_outflow);
             let Start { kept, mut guess, .. } = start;
             guess.vector = row.impose(guess.vector);
             if E::WEIGHS_EDGES
