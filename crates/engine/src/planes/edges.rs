@@ -11,6 +11,7 @@ use crate::simd::{Components, Real, Vector};
 
 pub struct Edges<R, const N: usize>(Table<R>);
 
+#[inline(always)]
 const fn shape(components: usize) -> Shape {
     Shape { slots: 1, numbers: 2 * components }
 }

@@ -30,14 +30,17 @@ impl<R: Real> Field<R> {
         Self { numbers, start, stride, planes, packing, is_stale: false }
     }
 
+    #[inline(always)]
     pub fn planes(&self) -> usize {
         self.planes
     }
 
+    #[inline(always)]
     pub(super) fn stride(&self) -> usize {
         self.stride
     }
 
+    #[inline(always)]
     pub(super) fn values(&self) -> &[R] {
         &self.numbers[self.start..][..self.stride * self.planes]
     }

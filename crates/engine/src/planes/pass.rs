@@ -65,11 +65,16 @@ impl<P: Pass<R, OUT, SUMS>, R: Real, const OUT: usize, const SUMS: usize> Kernel
     #[inline(always)]
     unsafe fn run<V: Vector<Real = f64>>(&self, places: Range<usize>) -> Totals<SUMS> {
         let mut totals = Totals::new(P::MAXIMA);
-        for first in places.clone().step_by(STRETCH) {
+        let mut outputs = [Output::none(); OUT];
+        for k in 0..OUT {
+            // SAFETY: `Space::job` has checked the fields, and the rows are this thread's.
+            outputs[k] = unsafe { Output::new(self.outputs[k].0, self.space.stride, self.outputs[k].1) };
+        }
+        let mut first = places.start;
+        while first < places.end {
             // SAFETY: the caller vouches for the rows, and `Space::job` has checked the patch.
             let rows = unsafe { Rows::new(self.space, self.patch, first..places.end.min(first + STRETCH)) };
-            // SAFETY: `Space::job` has checked the fields, and the rows are this thread's.
-            let outputs = self.outputs.map(|(start, planes)| unsafe { Output::new(start, self.space.stride, planes) });
+            first += STRETCH;
             let sums = self.pass.run::<R::Of<V>>(rows, outputs);
             for k in 0..SUMS {
                 totals.add(k, sums[k].lanes());

@@ -13,6 +13,7 @@ use crate::simd::{Components, LANES, Real, Vector};
 /// An entry has a term for each component, so that their sums overlap in the processor.
 pub struct Sparse<R, const N: usize = 1>(Table<R>);
 
+#[inline(always)]
 const fn shape(components: usize) -> Shape {
     Shape { slots: components, numbers: components }
 }

@@ -181,6 +181,11 @@ impl<'r, V: Vector> Output<'r, V> {
     }
 
     #[inline(always)]
+    pub(super) fn none() -> Self {
+        Self { start: std::ptr::null_mut(), stride: 0, planes: 0, brand: PhantomData }
+    }
+
+    #[inline(always)]
     pub fn plane(self, plane: usize) -> Writable<'r, V> {
         assert!(plane < self.planes, "the output lacks this plane");
         Writable { start: self.start.wrapping_add(plane * self.stride), brand: self.brand }
