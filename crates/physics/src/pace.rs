@@ -16,6 +16,8 @@ pub(crate) struct Phase {
     pub density: f64,
     /// The square of its sound speed.
     pub stiffness: f64,
+    /// Otherwise it fluctuates with the density or the temperature.
+    pub is_stiffness_constant: bool,
 }
 
 /// Collective. It depends on the options and not on the state, so a resumed run finds the same.
@@ -26,13 +28,14 @@ pub(crate) fn longest_substep(
     phases: &[Phase],
     speed: f64,
 ) -> f64 {
-    let rate = |node: usize, Phase { density, stiffness }: Phase| {
+    let rate = |node: usize, Phase { density, stiffness, is_stiffness_constant }: Phase| {
         let (reach, stiffness) = (survey.reach[node], stiffness.max(0.0));
         let capillary = properties.capillarity * density * reach;
         // One over the relative variance of the node's density: for an ideal gas, its molecules.
         let molecules = density * survey.volumes[node] * (stiffness + capillary / 2.0) / properties.thermal_energy;
         // Thin nodes ring faster, and the law of their density needs a finer step.
-        let margin = 1.0 + 2.1 / molecules.sqrt() + (40.0 / (molecules * molecules)).min(20.0 / molecules);
+        let unrest = if is_stiffness_constant { 0.4 } else { 1.5 };
+        let margin = 1.0 + unrest / molecules.sqrt() + (6.0 + (25.0 / molecules).min(15.0)) / molecules;
         (reach * (stiffness + capillary + speed * speed)).sqrt() * margin / PLANNED
     };
     let rates = (0..survey.owned).flat_map(|node| phases.iter().map(move |&phase| rate(node, phase)));

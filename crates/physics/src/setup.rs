@@ -177,8 +177,9 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         });
         let coexisting = isotherm.phases().into_iter().flat_map(|phases| [phases.start, phases.end]);
         let stiffness = |density| heat.map_or(isotherm.stiffness(density), |heat| heat.stiffness() * hottest);
+        let is_stiffness_constant = settings.is_ideal_gas() && heat.is_none();
         let phases: Vec<Phase> = (reservoirs.chain(coexisting).chain([properties.density]))
-            .map(|density| Phase { density, stiffness: stiffness(density) })
+            .map(|density| Phase { density, stiffness: stiffness(density), is_stiffness_constant })
             .collect();
         let speed = constraints.iter().map(|wall| length(wall.velocity)).fold(0.0, f64::max);
         Ok(Self {

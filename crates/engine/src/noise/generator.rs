@@ -110,12 +110,18 @@ const SCALE: f32 = 1.0 / (1u32 << 31) as f32;
 
 /// The radius reaches 6.66, beyond which lie 3 in 10¹¹ normals.
 #[inline(always)]
-pub(crate) fn squared_radius(radial: u32) -> f32 {
-    -2.0 * logarithm(((radial >> 1) as i32 as f32 + 0.5) * SCALE)
+fn squared_radius(radial: u32) -> f32 {
+    -2.0 * logarithm(radial_uniform(radial))
+}
+
+/// Above 0, and up to 1.
+#[inline(always)]
+pub(crate) fn radial_uniform(radial: u32) -> f32 {
+    ((radial >> 1) as i32 as f32 + 0.5) * SCALE
 }
 
 #[inline(always)]
-pub(crate) fn turn(radius: f32, angular: u32) -> (f32, f32) {
+fn turn(radius: f32, angular: u32) -> (f32, f32) {
     // An angle within 45° of the first axis; the two highest bits then choose among the four half-axes.
     let x = (angular << 2) as i32 as f32 * (SCALE * std::f32::consts::FRAC_PI_4);
     let q = x * x;
@@ -126,7 +132,7 @@ pub(crate) fn turn(radius: f32, angular: u32) -> (f32, f32) {
 }
 
 #[inline(always)]
-fn logarithm(x: f32) -> f32 {
+pub(crate) fn logarithm(x: f32) -> f32 {
     // x = 2^exponent · m, with m between √½ and √2.
     let exponent = x.to_bits().wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits()) as i32 >> 23;
     let m = f32::from_bits(x.to_bits().wrapping_sub((exponent << 23) as u32));

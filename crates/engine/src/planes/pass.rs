@@ -5,11 +5,8 @@ use std::ops::Range;
 use super::field::Field;
 use super::halo::Team;
 use super::space::{Patch, Space};
-use super::view::{Output, Rows};
+use super::view::{Output, Rows, STRETCH};
 use crate::simd::{Kernel, LANES, Lanes, Real, Total, Vector};
-
-/// The most rows whose sums a pass keeps in its own precision. Those of such stretches are added in double precision.
-const STRETCH: usize = 128;
 
 /// Work on rows, with `OUT` fields to write and `SUMS` totals to return. `run` must be `#[inline(always)]`.
 pub trait Pass<R: Real, const OUT: usize, const SUMS: usize>: Sync {
@@ -48,7 +45,7 @@ impl<const SUMS: usize> Total for Totals<SUMS> {
     }
 }
 
-struct Job<'a, P, R, const OUT: usize, const SUMS: usize> {
+struct Job<'a, P, R, const OUT: usize, const SUMS: usize, const ON_PATCH: bool> {
     pass: &'a P,
     space: &'a Space,
     patch: Option<&'a [u32]>,
@@ -57,9 +54,14 @@ struct Job<'a, P, R, const OUT: usize, const SUMS: usize> {
 }
 
 // SAFETY: the pointers are used only at the rows that each thread is given.
-unsafe impl<P: Sync, R: Real, const OUT: usize, const SUMS: usize> Sync for Job<'_, P, R, OUT, SUMS> {}
+unsafe impl<P: Sync, R: Real, const OUT: usize, const SUMS: usize, const ON_PATCH: bool> Sync
+    for Job<'_, P, R, OUT, SUMS, ON_PATCH>
+{
+}
 
-impl<P: Pass<R, OUT, SUMS>, R: Real, const OUT: usize, const SUMS: usize> Kernel for Job<'_, P, R, OUT, SUMS> {
+impl<P: Pass<R, OUT, SUMS>, R: Real, const OUT: usize, const SUMS: usize, const ON_PATCH: bool> Kernel
+    for Job<'_, P, R, OUT, SUMS, ON_PATCH>
+{
     type Total = Totals<SUMS>;
 
     #[inline(always)]
@@ -70,10 +72,10 @@ impl<P: Pass<R, OUT, SUMS>, R: Real, const OUT: usize, const SUMS: usize> Kernel
             // SAFETY: `Space::job` has checked the fields, and the rows are this thread's.
             outputs[k] = unsafe { Output::new(self.outputs[k].0, self.space.stride, self.outputs[k].1) };
         }
-        let mut first = places.start;
+        let (patch, mut first) = (if ON_PATCH { self.patch } else { None }, places.start);
         while first < places.end {
             // SAFETY: the caller vouches for the rows, and `Space::job` has checked the patch.
-            let rows = unsafe { Rows::new(self.space, self.patch, first..places.end.min(first + STRETCH)) };
+            let rows = unsafe { Rows::new(self.space, patch, first..places.end.min(first + STRETCH)) };
             first += STRETCH;
             let sums = self.pass.run::<R::Of<V>>(rows, outputs);
             for k in 0..SUMS {
@@ -93,7 +95,7 @@ impl Space {
         outputs: [&mut Field<R>; OUT],
     ) -> [Lanes; SUMS] {
         team.passes += 1;
-        let job = self.job(pass, None, outputs);
+        let job: Job<P, R, OUT, SUMS, false> = self.job(pass, None, outputs);
         // SAFETY: the leaves cover the rows once, and a pass writes only its own rows.
         self.by_member(self.tree.run(&|leaf| unsafe { self.processor.run_narrow(&job, leaf.rows()) }, team.fork))
     }
@@ -119,17 +121,17 @@ impl Space {
         pass: &P,
         outputs: [&mut Field<R>; OUT],
     ) -> [Lanes; SUMS] {
-        let job = self.job(pass, Some(patch), outputs);
+        let job: Job<P, R, OUT, SUMS, true> = self.job(pass, Some(patch), outputs);
         // SAFETY: these are the patch's rows, on one thread.
         self.by_member(unsafe { self.processor.run_narrow(&job, 0..patch.rows.len()) })
     }
 
-    fn job<'a, P, R: Real, const OUT: usize, const SUMS: usize>(
+    fn job<'a, P, R: Real, const OUT: usize, const SUMS: usize, const ON_PATCH: bool>(
         &'a self,
         pass: &'a P,
         patch: Option<&'a Patch>,
         outputs: [&'a mut Field<R>; OUT],
-    ) -> Job<'a, P, R, OUT, SUMS> {
+    ) -> Job<'a, P, R, OUT, SUMS, ON_PATCH> {
         assert!(patch.is_none_or(|patch| patch.space == self.id), "the patch is of another space");
         assert!(outputs.iter().all(|field| field.stride() == self.stride), "an output is of another space");
         let outputs = outputs.map(|field| (field.values_mut().as_mut_ptr(), field.planes()));

@@ -165,7 +165,7 @@ impl Space {
 }
 
 /// One to one, and no pattern in the numbers survives it.
-fn scramble(number: u32) -> u32 {
+pub(super) fn scramble(number: u32) -> u32 {
     let round = |x: u32, factor: u32| (x ^ x >> 16).wrapping_mul(factor);
     [0x9e37_79b9, 0x85eb_ca6b, 0xc2b2_ae35, 1].into_iter().fold(number, round)
 }

@@ -10,12 +10,13 @@ use super::table::{Shape, Table, TableView};
 use super::view::{Brand, Node, Rows};
 use crate::simd::{Components, LANES, Real, Vector};
 
-/// An entry has a term for each component, so that their sums overlap in the processor.
+/// An entry has a term or two for each component, so that their sums overlap in the processor.
 pub struct Sparse<R, const N: usize = 1>(Table<R>);
 
 #[inline(always)]
 const fn shape(components: usize) -> Shape {
-    Shape { slots: components, numbers: components }
+    let terms = if components < 3 { 2 * components } else { components };
+    Shape { slots: terms, numbers: terms }
 }
 
 impl<R: Real, const N: usize> Sparse<R, N> {
@@ -71,7 +72,7 @@ impl<'r, V: Vector> Rows<'r, V> {
 impl<'r, V: Vector, const N: usize> Product<'r, '_, V, N> {
     #[inline(always)]
     pub fn vector_at(self, node: Node<'r>) -> Components<V, N> {
-        let mut sum = Components::<V, N>::zero();
+        let mut sums = [Components::<V, N>::zero(); 2];
         // SAFETY: `Rows::product` has checked the space and the reach, and the table has this shape.
         unsafe {
             self.table.walk(
@@ -79,13 +80,14 @@ impl<'r, V: Vector, const N: usize> Product<'r, '_, V, N> {
                 shape(N),
                 #[inline(always)]
                 |entry| {
-                    for k in 0..N {
-                        sum[k] = entry.number::<V>(k).mul_add(entry.fetch(k, self.values.as_ptr()), sum[k]);
+                    for term in 0..shape(N).slots {
+                        let sum = &mut sums[term / N][term % N];
+                        *sum = entry.number::<V>(term).mul_add(entry.fetch(term, self.values.as_ptr()), *sum);
                     }
                 },
             );
         }
-        sum
+        if shape(N).slots > N { sums[0] + sums[1] } else { sums[0] }
     }
 }
 

@@ -2,8 +2,13 @@
 //!
 //! The loops over lanes are left to the compiler. No product is fused, so every instruction set gives the same bits.
 
-use super::view::{Node, Rows};
-use crate::noise::generator::{squared_radius, turn};
+use std::marker::PhantomData;
+use std::sync::atomic::{Ordering, compiler_fence};
+
+use fluctfem_schema::Variates;
+
+use super::view::{Brand, Node, Rows, STRETCH};
+use crate::noise::generator::{logarithm, radial_uniform};
 use crate::packing::Packing;
 use crate::simd::{LANES, Vector};
 
@@ -43,59 +48,128 @@ fn word(label: u32, first_key: u32, second_key: u32) -> u32 {
     (x ^ x >> 15).wrapping_mul(0x9e37_79b9)
 }
 
-/// a u + b u¹⁷ of a uniform u between −1 and 1. It has a normal's first five moments, and 98.5% of its sixth.
+/// Between −1 and 1.
 #[inline(always)]
-fn light(word: u32) -> f32 {
-    let u = word as i32 as f32 * (1.0 / (1u32 << 31) as f32);
+fn uniform(word: u32) -> f32 {
+    word as i32 as f32 * (1.0 / (1u32 << 31) as f32)
+}
+
+/// a u + b u¹⁷ of a uniform u. It has a normal's first five moments, and 98.5% of its sixth.
+#[inline(always)]
+fn light(u: f32) -> f32 {
     let fourth = (u * u) * (u * u);
     u * (1.454_394_6 + 1.504_123_3 * ((fourth * fourth) * (fourth * fourth)))
 }
 
-#[derive(Clone, Copy)]
-pub struct Draw<'r> {
-    labels: &'r [u32],
-    lanes_are_nodes: bool,
-    keys: Keys,
+/// sin(πu/2), which for a uniform u has the law of the sine of any angle.
+#[inline(always)]
+fn sine(u: f32) -> f32 {
+    let x = u * std::f32::consts::FRAC_PI_2;
+    let (q, r) = (x * x, (x * x) * (x * x));
+    let tail = (1.0 / 362_880.0 - q * (1.0 / 39_916_800.0)) * r + (1.0 / 120.0 - q * (1.0 / 5040.0));
+    x * (tail * r + (1.0 - q * (1.0 / 6.0)))
 }
 
-impl<'r, V: Vector> Rows<'r, V> {
+/// A variate of unit variance for each of a pass's rows.
+pub struct Drawn<'r> {
+    values: [[f32; LANES]; STRETCH],
+    brand: Brand<'r, ()>,
+}
+
+impl<'r> Drawn<'r> {
     #[inline(always)]
-    pub fn draw(&self, keys: Keys) -> Draw<'r> {
-        Draw { labels: &self.space.labels, lanes_are_nodes: self.lanes_are_nodes(), keys }
+    pub fn at<V: Vector>(&self, node: Node<'r>) -> V {
+        V::widen(Vector::from_array(self.values[node.place % STRETCH]))
     }
 }
 
-impl<'r> Draw<'r> {
+impl<'r, V: Vector> Rows<'r, V> {
+    /// In several short loops, whose rounds overlap in the processor as those of one long loop would not.
     #[inline(always)]
-    fn words(&self, node: Node<'r>, pair: usize) -> [u32; LANES] {
-        let ([first, second], mut words) = (self.keys.0[pair], [0; LANES]);
-        if self.lanes_are_nodes {
-            words.copy_from_slice(&self.labels[node.row * LANES..][..LANES]);
-        } else {
-            words.fill(self.labels[node.row]);
+    pub fn draw(&self, keys: Keys, kind: Variates) -> Drawn<'r> {
+        let mut values = [[0.0; LANES]; STRETCH];
+        macro_rules! for_each {
+            (|$value:ident, $word:tt: $pair:literal| $new:expr) => {
+                for node in self.nodes() {
+                    let (words, values) = (self.words(node, keys.0[$pair]), &mut values[node.place % STRETCH]);
+                    for lane in 0..LANES {
+                        let ($value, $word) = (&mut values[lane], words[lane]);
+                        *$value = $new;
+                    }
+                    // Keeps the compiler from vectorising across rows, which would transpose them.
+                    compiler_fence(Ordering::SeqCst);
+                }
+            };
         }
+        if kind == Variates::Light {
+            for_each!(|value, word: 0| uniform(word));
+            for_each!(|value, _: 0| light(*value));
+        } else {
+            for_each!(|value, word: 0| radial_uniform(word));
+            for_each!(|value, _: 0| -2.0 * logarithm(*value));
+            for_each!(|value, word: 1| value.sqrt() * sine(uniform(word)));
+        }
+        Drawn { values, brand: PhantomData }
+    }
+
+    #[inline(always)]
+    fn words(&self, node: Node<'r>, [first, second]: [[u32; LANES]; 2]) -> [u32; LANES] {
+        let labels = self.space.labels.as_ptr();
+        // SAFETY: a space has a label for each node of each row.
+        let mut words = unsafe {
+            if self.lanes_are_nodes() {
+                labels.cast::<[u32; LANES]>().add(node.row).read()
+            } else {
+                [*labels.add(node.row); LANES]
+            }
+        };
         for lane in 0..LANES {
             words[lane] = word(words[lane], first[lane], second[lane]);
         }
         words
     }
+}
 
-    /// Of unit variance and bounded. A sum of a few is Gaussian far into its tails.
-    #[inline(always)]
-    pub fn light<V: Vector>(&self, node: Node<'r>) -> V {
-        let (words, mut values) = (self.words(node, 0), [0.0; LANES]);
-        for lane in 0..LANES {
-            values[lane] = light(words[lane]);
-        }
-        V::widen(Vector::from_array(values))
+#[cfg(test)]
+mod tests {
+    use super::super::space::scramble;
+    use super::*;
+
+    /// By the midpoint rule over the uniform number.
+    fn moment(of: impl Fn(f32) -> f32, power: i32) -> f64 {
+        (-50_000..50_000).map(|k| f64::from(of((k as f32 + 0.5) / 5e4)).powi(power)).sum::<f64>() / 1e5
     }
 
-    #[inline(always)]
-    pub fn gaussian<V: Vector>(&self, node: Node<'r>) -> V {
-        let (radial, angular, mut values) = (self.words(node, 0), self.words(node, 1), [0.0; LANES]);
-        for lane in 0..LANES {
-            values[lane] = turn(squared_radius(radial[lane]).sqrt(), angular[lane]).0;
+    #[test]
+    fn the_light_variates_have_a_normal_s_first_moments() {
+        for (power, normal, bound) in [(1, 0.0, 1e-9), (2, 1.0, 1e-6), (3, 0.0, 1e-9), (4, 3.0, 1e-5), (6, 15.0, 0.25)] {
+            assert!((moment(light, power) - normal).abs() < bound, "{power}");
         }
-        V::widen(Vector::from_array(values))
+    }
+
+    #[test]
+    fn the_sine_is_exact_to_single_precision() {
+        for u in (-1000..=1000).map(|k| k as f32 / 1000.0) {
+            assert!((f64::from(sine(u)) - (f64::from(u) * std::f64::consts::FRAC_PI_2).sin()).abs() < 3e-7);
+        }
+    }
+
+    /// Between any two addresses that differ by one in one part, for the variates and for their squares.
+    #[test]
+    fn neighbouring_addresses_are_uncorrelated() {
+        let variate = |[seed, replica, step, stream, label]: [u64; 5]| {
+            let Keys([[first, second], _]) = Keys::new(seed, Packing::Nodes, replica as u32, &[step, stream]);
+            f64::from(light(uniform(word(scramble(label as u32), first[0], second[0]))))
+        };
+        const SIDE: u64 = 300;
+        for part in 0..5 {
+            let (mut plain, mut squares) = (0.0, 0.0);
+            for address in (0..SIDE * SIDE).map(|k| [1, 0, 2 * (k / SIDE), 0, 2 * (k % SIDE)]) {
+                let (a, b) = (variate(address), variate(std::array::from_fn(|k| address[k] + u64::from(k == part))));
+                (plain, squares) = (plain + a * b, squares + (a * a - 1.0) * (b * b - 1.0) / 2.0);
+            }
+            // Each term has unit variance.
+            assert!(plain.abs() < 4.0 * SIDE as f64 && squares.abs() < 4.0 * SIDE as f64, "{part}: {plain}, {squares}");
+        }
     }
 }

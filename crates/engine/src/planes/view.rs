@@ -8,6 +8,10 @@ use super::space::Space;
 use crate::packing::Packing;
 use crate::simd::{Components, LANES, Vector};
 
+/// The most rows in one call of a pass. They stay in the nearest cache from one of its loops to the next, and their
+/// sums are the longest that it keeps in its own precision.
+pub(super) const STRETCH: usize = 64;
+
 /// Invariant, so that nothing checked for one call of a pass fits another.
 pub(super) type Brand<'r, V> = PhantomData<(fn(&'r ()) -> &'r (), V)>;
 
@@ -18,6 +22,7 @@ pub struct Rows<'r, V> {
     pub(super) patch: Option<&'r [u32]>,
     /// Among the rows of the patch, or else of the space.
     places: Range<usize>,
+    lanes_are_nodes: bool,
     brand: Brand<'r, V>,
 }
 
@@ -34,7 +39,7 @@ impl<'r, V: Vector> Rows<'r, V> {
     /// The patch must be the space's, and the places within it, or within the space's rows if there is none.
     #[inline(always)]
     pub(super) unsafe fn new(space: &'r Space, patch: Option<&'r [u32]>, places: Range<usize>) -> Self {
-        Self { space, patch, places, brand: PhantomData }
+        Self { space, patch, places, lanes_are_nodes: space.packing == Packing::Nodes, brand: PhantomData }
     }
 
     #[inline(always)]
@@ -44,7 +49,12 @@ impl<'r, V: Vector> Rows<'r, V> {
 
     #[inline(always)]
     pub(super) fn lanes_are_nodes(&self) -> bool {
-        self.space.packing == Packing::Nodes
+        self.lanes_are_nodes
+    }
+
+    #[inline(always)]
+    pub fn stash(&self) -> Stash<'r, V> {
+        Stash([V::zero(); STRETCH], PhantomData)
     }
 
     /// One plane, for reading at the node.
@@ -89,6 +99,23 @@ impl<'r, V: Vector> Rows<'r, V> {
     }
 }
 
+/// A value for each row, kept from one loop of a pass to the next.
+///
+/// The rounds of a short loop overlap in the processor, so a long chain of operations is faster in several.
+pub struct Stash<'r, V>([V; STRETCH], Brand<'r, V>);
+
+impl<'r, V: Vector> Stash<'r, V> {
+    #[inline(always)]
+    pub fn at(&self, node: Node<'r>) -> V {
+        self.0[node.place % STRETCH]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, node: Node<'r>, value: V) {
+        self.0[node.place % STRETCH] = value;
+    }
+}
+
 pub struct Nodes<'r> {
     patch: Option<&'r [u32]>,
     places: Range<usize>,
@@ -102,7 +129,8 @@ impl<'r> Iterator for Nodes<'r> {
     fn next(&mut self) -> Option<Node<'r>> {
         let place = self.places.next()?;
         let row = match self.patch {
-            Some(rows) => rows[place] as usize,
+            // SAFETY: the places lie within the patch.
+            Some(rows) => unsafe { *rows.get_unchecked(place) as usize },
             None => place,
         };
         Some(Node { row, place, brand: self.brand })

@@ -103,9 +103,8 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 5, 2> f
             let (old, current) = (rows.plane(&from.scalars, k), rows.plane(rows.shared(&at.scalars), k));
             carried[k] = Some((each.scalar.mean, old, current, scalars.plane(k)));
         }
-        let (mut limited, mut health) = (V::zero(), V::zero());
+        // The sums over edges, each over √ρ_i, wait in the outputs for a second loop, which is faster than one long one.
         for node in rows.nodes() {
-            // These sums are over √ρ_i.
             let (own, mut lost, mut leaving) = (velocity.at(node), V::zero(), V::zero());
             let (mut momentum, mut amounts) = (Components::<V, C>::zero(), [V::zero(); MOST_SCALARS]);
             edges.each(
@@ -113,7 +112,7 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 5, 2> f
                 #[inline(always)]
                 |other, [forward, reverse]| {
                     let theirs = velocity.at(other);
-                    let mut flux = root.at(other) * reverse.dot_add(theirs, forward.dot(own));
+                    let mut flux = root.at(other) * (forward.dot(own) + reverse.dot(theirs));
                     leaving += flux.max(V::zero());
                     if let Some(limit) = limit {
                         flux = flux * V::zero().if_below(flux, limit.at(node), limit.at(other));
@@ -130,17 +129,29 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 5, 2> f
                     }
                 },
             );
-            let scale = inverse_volume.at(node) * root.at(node) * dt;
+            new_density.set(node, lost);
+            new_root.set(node, leaving);
+            new_velocity.set(node, own.mul_add(lost, momentum));
+            for k in 0..MOST_SCALARS {
+                if let Some((.., new)) = carried[k] {
+                    new.set(node, amounts[k]);
+                }
+            }
+        }
+        let (mut limited, mut health) = (V::zero(), V::zero());
+        for node in rows.nodes() {
+            let (lost, leaving, scale) =
+                (new_density.at(node), new_root.at(node), inverse_volume.at(node) * root.at(node) * dt);
             let density = scale.mul_sub_from(lost, old_density.at(node));
             let (per_mass, before) = (scale / density, old_velocity.at(node));
-            let change = before.mul_sub_from(lost + lost, own.mul_add(lost, momentum));
+            let change = before.mul_sub_from(lost, new_velocity.at(node) * V::splat(0.5));
             new_density.set(node, density);
             new_root.set(node, density.sqrt());
-            new_velocity.set(node, change.mul_sub_from(per_mass * 0.5, before));
+            new_velocity.set(node, change.mul_sub_from(per_mass, before));
             for k in 0..MOST_SCALARS {
                 if let Some((_, old, _, new)) = carried[k] {
-                    new.set(node, per_mass.mul_sub_from(amounts[k], old.at(node)));
-                    health += amounts[k];
+                    health += new.at(node);
+                    new.set(node, per_mass.mul_sub_from(new.at(node), old.at(node)));
                 }
             }
             let (spare, asked) = ((old_density.at(node) - floor.at(node)).max(V::zero()), scale * leaving);

@@ -2,7 +2,7 @@
 
 use fluctfem_engine::planes::{Field, Keys, Output, Pass, Rows, System};
 use fluctfem_engine::simd::{Real, Vector, exp};
-use fluctfem_schema::Cause;
+use fluctfem_schema::{Cause, Variates};
 
 use super::noise::Noise;
 use super::viscous_heat;
@@ -65,13 +65,20 @@ impl<R: Real> Pass<R, 2, 0> for Hidden<'_, R> {
     #[inline(always)]
     fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [velocity, scalars]: [Output<'r, V>; 2]) -> [V; 0] {
         let (&Properties { thermal_energy, viscosities: [viscosity, _], .. }, dt) = (self.properties, self.dt);
-        let (hidden, density, draw) = (velocity.plane(self.plane), rows.scalar(self.density), rows.draw(self.keys));
+        let (hidden, density, drawn) =
+            (velocity.plane(self.plane), rows.scalar(self.density), rows.draw(self.keys, Variates::Gaussian));
         let (shortest, inverse_volume) =
             (rows.constants(&self.nodes.shortest), rows.constants(&self.nodes.inverse_volumes));
         let heat = self.heat.map(|heat| (heat, scalars.plane(heat.plane)));
+        let (mut inverse_densities, mut kept) = (rows.stash(), rows.stash());
         for node in rows.nodes() {
-            let (before, inverse_density) = (hidden.at(node), density.at(node).recip());
-            let kept = exp(shortest.at(node) * inverse_density * (-dt * viscosity));
+            inverse_densities.set(node, density.at(node).recip());
+        }
+        for node in rows.nodes() {
+            kept.set(node, exp(shortest.at(node) * (-dt * viscosity) * inverse_densities.at(node)));
+        }
+        for node in rows.nodes() {
+            let (before, inverse_density, kept) = (hidden.at(node), inverse_densities.at(node), kept.at(node));
             let mut after = kept * before;
             if thermal_energy > 0.0 {
                 let energy = match heat {
@@ -79,7 +86,7 @@ impl<R: Real> Pass<R, 2, 0> for Hidden<'_, R> {
                     None => V::splat(thermal_energy),
                 };
                 let variance = kept.mul_sub_from(kept, V::one()) * energy * inverse_volume.at(node) * inverse_density;
-                after = variance.max(V::zero()).sqrt().mul_add(draw.gaussian(node), after);
+                after = variance.max(V::zero()).sqrt().mul_add(drawn.at(node), after);
             }
             hidden.set(node, after);
             if let Some((heat, temperature)) = heat {

@@ -39,18 +39,21 @@ impl<R: Real> Pass<R, 1, 0> for Draw<'_, R> {
     #[inline(always)]
     fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [columns]: [Output<'r, V>; 1]) -> [V; 0] {
         let &Noise { keys, variates, variance: Variance { constant, linear, square }, plane } = self.noise;
-        let (columns, draw, spread) = (columns.scalar(), rows.draw(keys), V::splat(constant.sqrt()));
-        let mean = self.mean.zip(plane).map(|(mean, (field, plane))| rows.product(mean, rows.shared(field), plane));
-        for column in rows.nodes() {
-            let spread = match mean {
-                Some(mean) => {
-                    let x = mean.at(column);
-                    ((x * square + linear) * x + constant).max(V::zero()).sqrt()
-                }
-                None => spread,
-            };
-            let variate: V = if variates == Variates::Light { draw.light(column) } else { draw.gaussian(column) };
-            columns.set(column, spread * variate);
+        let (columns, drawn) = (columns.scalar(), rows.draw(keys, variates));
+        if let (Some(mean), Some((field, plane))) = (self.mean, plane) {
+            let mean = rows.product(mean, rows.shared(field), plane);
+            for column in rows.nodes() {
+                columns.set(column, mean.at(column));
+            }
+            for column in rows.nodes() {
+                let x = columns.at(column);
+                columns
+                    .set(column, ((x * square + linear) * x + constant).max(V::zero()).sqrt() * drawn.at::<V>(column));
+            }
+        } else {
+            for column in rows.nodes() {
+                columns.set(column, drawn.at::<V>(column) * constant.sqrt());
+            }
         }
         []
     }
