@@ -49,11 +49,12 @@ class Bench:
     programs: Path
     mpi_simulate: Path
     peer_python: str
+    lbmpy_python: str
     folder: Path
     repeats: int
 
-    def mesh_box(self, element: str, cells: int, periodic: bool = True) -> tuple[Path, Usage]:
-        side = cells * (SPACING_3D if element in ("tet", "hex") else SPACING_2D)
+    def mesh_box(self, element: str, cells: int, periodic: bool = True, spacing: float = 0) -> tuple[Path, Usage]:
+        side = cells * (spacing or (SPACING_3D if element in ("tet", "hex") else SPACING_2D))
         path = self.folder / f"{element}-{cells}{'' if periodic else '-walled'}.msh"
         flags = ["--size", side, "--cells", cells, "--element", element, *["--periodic", AXES[element]] * periodic]
         return path, execute(self.programs / "mesh-gen", "box", *flags, "-o", path)

@@ -6,11 +6,15 @@ import platform
 import tempfile
 from pathlib import Path
 
+import crossings
 import scale
 import speed
 from harness import Bench
 
 PARTS = {
+    "lbmpy": crossings.against_lbmpy,
+    "unstructured": crossings.unstructured,
+    "physics": crossings.physics,
     "ratios": speed.ratios,
     "ordering": speed.ordering,
     "steps": speed.step_size,
@@ -34,6 +38,7 @@ def main() -> None:
         ("programs", Path),
         ("mpi-simulate", Path),
         ("peer-python", str),
+        ("lbmpy-python", str),
         ("out", Path),
         ("repeats", int),
     ]:
@@ -44,7 +49,14 @@ def main() -> None:
     print(f"{processor()}, {len(os.sched_getaffinity(0))} cores; medians of {options.repeats} runs")
     options.out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="bench-", dir=options.out) as folder:
-        bench = Bench(options.programs, options.mpi_simulate, options.peer_python, Path(folder), options.repeats)
+        bench = Bench(
+            options.programs,
+            options.mpi_simulate,
+            options.peer_python,
+            options.lbmpy_python,
+            Path(folder),
+            options.repeats,
+        )
         for part in options.parts or PARTS:
             PARTS[part](bench)
 

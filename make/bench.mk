@@ -2,15 +2,22 @@
 
 ifneq ($(wildcard bench/run.py),)
 
-# Any of: ratios ordering steps peak ranks scale. All by default.
+# Any of: lbmpy unstructured physics ratios ordering steps peak ranks scale. All by default.
 PARTS =
 REPEATS = 3
 # The one that has dolfinx.
 PEER_PYTHON = /usr/bin/python3
+LBMPY_PYTHON = $(OUT)/lbmpy/bin/python
+
+$(OUT)/lbmpy/installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet 'lbmpy==1.4.1' 'pystencils==1.4.*' py-cpuinfo setuptools
+	@touch $@
 
 .PHONY: bench
-bench: build $(if $(shell command -v mpicc),mpi) ## Measure the speed, against FEniCSx and PETSc too
+bench: $(if $(filter lbmpy,$(or $(PARTS),lbmpy)),$(OUT)/lbmpy/installed)
+bench: build $(if $(shell command -v mpicc),mpi) ## Measure the speed, against lbmpy and FEniCSx too
 	@$(PYTHON) bench/run.py $(PARTS) --repeats $(REPEATS) --programs $(BIN) --mpi-simulate $(MPI_SIMULATE) \
-	  --peer-python $(PEER_PYTHON) --out $(OUT)
+	  --peer-python $(PEER_PYTHON) --lbmpy-python $(LBMPY_PYTHON) --out $(OUT)
 
 endif

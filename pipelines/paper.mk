@@ -19,7 +19,7 @@ REPORT := table1 figure1 figure2 table2 figure3 figure4 figure5 figure6 table3 f
   figure-theta figure-lumping structure-factor dynamic-structure-factor spatial-correlation histogram probe \
   figure-low-density
 
-include pipelines/equilibrium-run.mk $(REPORT:%=pipelines/%.mk) pipelines/verify.mk pipelines/verify-conservative.mk
+include pipelines/equilibrium-run.mk $(REPORT:%=pipelines/%.mk) pipelines/verify.mk pipelines/verify-nonlinear.mk
 include pipelines/physics.mk
 
 SECTIONS := $(REPORT) $(filter-out $(if $(GMSH),,$(FROM_GEO)),$(PHYSICS))
