@@ -142,7 +142,8 @@ mod tests {
 
     #[test]
     fn the_light_variates_have_a_normal_s_first_moments() {
-        for (power, normal, bound) in [(1, 0.0, 1e-9), (2, 1.0, 1e-6), (3, 0.0, 1e-9), (4, 3.0, 1e-5), (6, 15.0, 0.25)] {
+        for (power, normal, bound) in [(1, 0.0, 1e-9), (2, 1.0, 1e-6), (3, 0.0, 1e-9), (4, 3.0, 1e-5), (6, 15.0, 0.25)]
+        {
             assert!((moment(light, power) - normal).abs() < bound, "{power}");
         }
     }

@@ -64,7 +64,7 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 1, 5> f
             (&setup.mesh.nodes, rows.edges(&setup.mesh.push), acceleration.vector::<C>());
         let (volume, inverse_volume) = (rows.constants(&nodes.volumes), rows.constants(&nodes.inverse_volumes));
         let (reach, to_mean) = (rows.constants(&nodes.reach), rows.constants(&nodes.to_mean));
-        let (root, velocity) = (rows.scalar(rows.shared(&flow.root)), rows.vector::<D>(&flow.velocity));
+        let (root, velocity) = (rows.scalar(rows.shared(&flow.root)), rows.vector::<C>(&flow.velocity));
         let (potential, inverse_root) = (rows.plane(rows.shared(potential), 0), rows.plane(potential, 1));
         let stiffness = (!PLAIN && stiffness.planes() > 0).then(|| rows.scalar(rows.shared(stiffness)));
         let pressure = (!PLAIN && setup.heat.is_some()).then(|| rows.scalar(rows.shared(pressure)));
@@ -108,8 +108,11 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 1, 5> f
                 Some(stiffness) => (stiffness.at(node), stiff_around * to_mean.at(node)),
                 None => (ideal, ideal),
             };
-            let speed = velocity.at(node).dot(velocity.at(node));
-            fastest = (reach.at(node) * (own * (contrast + 1.0) * 0.25 + others * 0.5 + speed)).max(fastest);
+            let (flow, hidden) = (velocity.at(node).resize::<D>(), velocity.at(node)[D]);
+            let sound = own * (contrast + 1.0) * 0.25 + others * 0.5 + flow.dot(flow);
+            // A drift that nearly emptied a thin node would leave it a huge velocity.
+            let draining = hidden.mul_add(hidden, flow.dot(flow)) * contrast;
+            fastest = (reach.at(node) * sound.max(draining)).max(fastest);
         }
         let [x, y, z] = net.resize().0;
         [x, y, z, total_mass, fastest]

@@ -2,6 +2,8 @@
 
 pub(crate) mod diffusion;
 pub(crate) mod drift;
+#[cfg(test)]
+mod example;
 pub(crate) mod force;
 pub(crate) mod friction;
 pub(crate) mod kick;

@@ -2,5 +2,9 @@
 
 mod case;
 mod conservation;
+mod flows;
+mod fluids;
 mod paths;
 mod samples;
+mod statistics;
+mod substeps;

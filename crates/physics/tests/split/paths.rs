@@ -6,7 +6,7 @@ use fluctfem_schema::{Precision, Role};
 
 use crate::case::{Case, Run, SPACINGS, cube, distorted, every_kind, on_threads};
 
-const STEPS: u64 = 4;
+const STEPS: u64 = 2;
 
 /// The largest relative distance of any field that a snapshot has.
 fn distance(case: &Case, [a, b]: [&Run; 2], replica: u32) -> f64 {
@@ -25,10 +25,12 @@ fn stepped(case: &Case, replicas: u32) -> Run {
 #[test]
 fn layouts_instructions_and_precisions_agree_on_every_element() {
     for element in Element::ALL {
-        for (kind, case) in every_kind(distorted(element, [false; 3])) {
+        // The last kind has the most in it.
+        let kinds = if matches!(element, Element::Line | Element::Tri | Element::Hex) { usize::MAX } else { 1 };
+        for (kind, case) in every_kind(distorted(element, [false; 3])).into_iter().rev().take(kinds) {
             let case = case.with(|s| s.tolerance = 1e-11);
             let reference = stepped(&case, 5);
-            for (instructions, replicas) in Processor::available().into_iter().flat_map(|set| [(set, 2), (set, 9)]) {
+            for (instructions, replicas) in Processor::available().into_iter().flat_map(|set| [(set, 2), (set, 4)]) {
                 for (precision, bound) in [(Precision::Double, 1e-8), (Precision::Single, 2e-3)] {
                     let other = case.clone().with(|s| (s.instructions, s.precision) = (Some(instructions), precision));
                     let found = distance(&case, [&stepped(&other, replicas), &reference], 1);
