@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use fluctfem_tests::{Invocation, Sandbox, root, target};
+use fluctfem_tests::{Invocation, Sandbox, root, skip, target};
+
+use crate::{assert_near, number, plotted};
 
 fn project() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -119,6 +121,56 @@ fn the_whole_paper_is_made_once() {
                 .all(|extension| sandbox.path(format!("out/figure{number}.{extension}")).exists())
         );
     }
+}
+
+#[test]
+fn the_cavity_has_the_centre_speed_of_stokes_flow_at_any_step() {
+    let sandbox = project();
+    let coarse = sandbox.read("pipelines/cavity.mk").replace("64$(comma)64", "24$(comma)24");
+    for step in ["--dt 0.001 --steps $(call shortened,1000)", "--dt 0.25 --steps 4"] {
+        sandbox.write("pipelines/cavity.mk", coarse.replace("--dt 0.001 --steps $(call shortened,1000)", step));
+        stages(make(&sandbox, "cavity SHORTEN=1"));
+        for run in ["cavity-tri", "cavity-quad"] {
+            assert_near(plotted(&sandbox, "out/cavity.csv", "a", run)[12][1] / -0.2052, 1.0, 0.02);
+        }
+    }
+}
+
+#[test]
+fn long_capillary_waves_have_their_equilibrium_height() {
+    let sandbox = project();
+    // Shorter waves forget sooner.
+    sandbox.write(
+        "pipelines/capillary-waves.mk",
+        sandbox.read("pipelines/capillary-waves.mk").replace("64$(comma)", "20$(comma)"),
+    );
+    stages(make(&sandbox, "capillary-waves SHORTEN=2 REPLICAS=24"));
+    let [_, ratio, error] = plotted(&sandbox, "out/capillary-waves.csv", "b", "simulated")[0];
+    assert!((ratio - 1.0).abs() < 0.1 && 4.0 * error < 0.1, "{ratio} ± {error}");
+}
+
+#[test]
+fn a_poorly_wetted_notch_nucleates_first() {
+    let sandbox = project();
+    let trial = sandbox.command("mesh-gen geo data/crevice.geo -o trial.msh").finish();
+    if trial.code == Some(2) && trial.stderr.contains("libgmsh-dev") {
+        return skip("the crevice", "libgmsh-dev");
+    }
+    stages(make(&sandbox, "crevice SHORTEN=5 REPLICAS=8"));
+    let found = sandbox.run("analyze nucleation out/runs/notch-120 out/runs/notch-60 --json").json();
+    assert_eq!([0, 1].map(|run| number(&found["runs"][run], "nucleated")), [8.0, 0.0]);
+    let births = sandbox.run("analyze bubbles out/runs/notch-120 --json").json()["births"].take();
+    assert!((0..8).all(|replica| births[replica]["centre"][1].as_f64().unwrap() < 0.0), "{births}");
+}
+
+#[test]
+fn the_manual_s_liquid_cavitates() {
+    let (sandbox, page) = (project(), fs::read_to_string(root().join("docs/liquid-vapour.md")).unwrap());
+    let script: String = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
+    sandbox.tool("sh").arg("-ec").arg(script).env("PATH", path).finish().expect_code(0);
+    assert!(number(&sandbox.run("analyze nucleation stretched --json").json()["runs"][0], "nucleated") > 8.0);
+    assert_near(number(&sandbox.run("analyze drop wetting --json").json(), "contact_angle"), 135.0, 4.0);
 }
 
 /// The plots and pictures that the pipelines beyond the paper's have made.

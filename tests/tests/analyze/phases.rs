@@ -64,6 +64,18 @@ fn a_resting_drop_obeys_laplace_s_law() {
 }
 
 #[test]
+fn a_drop_spreads_or_beads_to_its_wall_s_angle() {
+    let sandbox = mesh("--size 56,24 --cells 56,24 --element tri --periodic x");
+    for angle in [45.0, 90.0, 135.0] {
+        let walls = format!("--wall ymin=no-slip --wall ymax=no-slip --contact-angle ymin={angle}");
+        let flags =
+            format!("{LIQUID} {walls} --viscosity 0.5 --density 1 --kb 0 --initial drop:12@28,0 --dt 1 --steps 500");
+        sandbox.run(&format!("simulate box.ops -o run --overwrite {flags}"));
+        assert_near(number(&sandbox.run("analyze drop run --json").json(), "contact_angle"), angle, 4.0);
+    }
+}
+
+#[test]
 fn a_ripple_on_one_face_of_a_slab_lies_in_its_own_wave() {
     let sandbox = mesh("--size 24,64 --cells 48,128 --element quad --periodic x,y");
     let fields = |x: f64, y: f64| profile((x - 5.0 - 0.8 * (2.0 * TAU * y / 64.0).cos()).min(17.0 - x));

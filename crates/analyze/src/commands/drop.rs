@@ -80,7 +80,7 @@ impl Gauge<'_> {
             .collect();
         let (deepest, farthest) = ends(clear.iter().map(|(_, distance)| *distance));
         let bulk = |extreme: f64| {
-            Estimate::of(clear.iter().filter(|(_, distance)| distance / extreme > 0.8).map(|(node, _)| density[*node]))
+            Estimate::of(clear.iter().filter(|(_, distance)| distance / extreme > 0.95).map(|(node, _)| density[*node]))
                 .mean
         };
         let (inside, outside) = (bulk(deepest), bulk(farthest));

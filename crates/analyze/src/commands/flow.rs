@@ -21,7 +21,7 @@ pub(crate) struct Arguments {
     /// The run folders
     #[arg(required = true)]
     runs: Vec<PathBuf>,
-    /// The reservoir from which flow counts as positive [default: the first that the run names]
+    /// The reservoir from which flow counts as positive [default: the denser one, in the first run that has one]
     #[arg(long, value_name = "NAME")]
     inlet: Option<String>,
     /// The lag of the Green–Kubo integral, which should outlast the flow's memory [default: where it levels off]
@@ -98,9 +98,14 @@ impl Noise {
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (mut flows, mut noises, mut results) = (Vec::new(), Vec::new(), Vec::new());
-    for path in &arguments.runs {
-        let run = Run::open(path)?;
-        let Passage { pressure_difference, density, volume } = Passage::of(&run, arguments.inlet.as_deref())?;
+    let runs = arguments.runs.iter().map(|path| Run::open(path)).collect::<Result<Vec<_>, _>>()?;
+    let denser = |run: &Run| match &run.physics.openings[..] {
+        [a, b] if a.density != b.density => Some(if a.density > b.density { a } else { b }.name.clone()),
+        _ => None,
+    };
+    let inlet = arguments.inlet.clone().or_else(|| runs.iter().find_map(denser));
+    for run in runs {
+        let Passage { pressure_difference, density, volume } = Passage::of(&run, inlet.as_deref())?;
         let flow = volume.clone().rates().within(&run, arguments.span).mean();
         if flow.mean.is_nan() {
             return Err(run.no_row(arguments.span));
