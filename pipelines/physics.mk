@@ -2,9 +2,10 @@
 
 PHYSICS := cavity
 PHYSICS += nucleation crevice spinodal capillary-waves
+PHYSICS += nanopore cylinder
 
 # Those that mesh a .geo file. The report leaves them out where mesh-gen has no Gmsh library.
-FROM_GEO := crevice
+FROM_GEO := crevice nanopore cylinder
 
 # Van der Waals in critical units, at 0.85 of the critical temperature. An interface is 3 wide, and --kb sets the noise.
 LIQUID := --fluid van-der-waals --critical-density 1 --critical-temperature 1 --temperature 0.85 \
