@@ -6,9 +6,11 @@ use fluctfem_schema::{Cause, Failure};
 
 use crate::moves::diffusion::diffuse;
 use crate::moves::drift::drift;
+use crate::moves::drift_heat::settle;
 use crate::moves::force::{self, Forces};
 use crate::moves::friction::relax;
 use crate::moves::kick::kick;
+use crate::moves::lending::warm_the_cold;
 use crate::moves::pressure_work::{Moment, squeeze};
 use crate::observables::count_strays;
 use crate::pace::FASTEST;
@@ -67,15 +69,20 @@ impl<R: Real, const D: usize, const C: usize> Stepper<'_, R, D, C> {
         kick(setup, scratch, state, forces, kick_time);
         squeeze(setup, scratch, state, stage, Moment::AfterKick);
         let first = drift(setup, scratch, state, stage, dt / 2.0);
+        settle(setup, scratch, state, stage);
         relax(setup, scratch, state, stage);
         diffuse(setup, scratch, state, stage, (false, dt));
         let second = drift(setup, scratch, state, stage, dt / 2.0);
+        settle(setup, scratch, state, stage);
         squeeze(setup, scratch, state, stage, Moment::AfterDrifts);
         scratch.counts.limited_node_steps += first.max(second);
         self.report(state, stage);
         if kick_time < dt {
             let forces = self.prepare(state, stage);
             kick(setup, self.scratch, state, &forces, kick_time);
+            // Crank–Nicolson overshoots at a steep front, and no squeeze follows that would notice.
+            warm_the_cold(setup, self.scratch, state, stage);
+            self.report(state, stage);
         }
     }
 

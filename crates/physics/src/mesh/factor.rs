@@ -1,10 +1,11 @@
 //! A noise factor L, and the ways between its columns and the nodes.
 
-use fluctfem_engine::planes::{Space, Sparse};
+use fluctfem_engine::planes::{Constants, Space, Sparse};
 use fluctfem_engine::simd::Real;
 use fluctfem_schema::{Error, Matrix, entries};
 
 use super::merging::Merged;
+use super::nodes::Nodes;
 
 /// Added to the numbers of the bulk factor's columns, to tell them from the shear factor's.
 const BULK_LABELS: u32 = 1 << 31;
@@ -13,8 +14,8 @@ pub(crate) struct Factor<R, const N: usize> {
     pub columns: Space,
     /// L
     pub to_nodes: Sparse<R, N>,
-    /// The mean over the nodes that a column touches, if the noise depends on a field.
-    pub mean: Option<Sparse<R>>,
+    /// The mean over the nodes that a column touches, and Σ w²/V of its weights, if the noise depends on a field.
+    pub mean: Option<(Sparse<R>, Constants<R>)>,
     /// Lᵀ and the transpose of the mean, if the columns' work turns to heat.
     pub heating: Option<[Sparse<R>; 2]>,
 }
@@ -48,7 +49,8 @@ pub(super) fn of_slope(dimension: usize, global: &[u32], own: Option<&Matrix>, s
 }
 
 impl<R: Real, const N: usize> Factor<R, N> {
-    pub(super) fn new(space: &Space, factor: &Merged, with_mean: bool, with_heating: bool) -> Result<Self, Error> {
+    pub(super) fn new(nodes: &Nodes<R>, factor: &Merged, with_mean: bool, with_heating: bool) -> Result<Self, Error> {
+        let (space, volumes) = (&nodes.space, &nodes.survey.volumes);
         let columns =
             space.columns(&factor.labels, |node, list| (0..N).for_each(|k| list.extend(factor.row(node, k))))?;
         let terms = |node, k| factor.row(node, k).iter().map(|&(column, value)| (column as usize, 0, value));
@@ -60,7 +62,8 @@ impl<R: Real, const N: usize> Factor<R, N> {
                 (0..factor.labels.len()).map(|column| (touched(column).len() as f64).recip()).collect();
             let shares = &shares;
             let weights = |column: usize, _| touched(column).into_iter().map(move |node| (node, 0, shares[column]));
-            mean = Some(Sparse::new(&columns, space, weights)?);
+            let scatter = |column| [weights(column, 0).map(|(node, _, share)| share * share / volumes[node]).sum()];
+            mean = Some((Sparse::new(&columns, space, weights)?, Constants::new(&columns, scatter)));
             if with_heating {
                 let strain = |column, _| entries(&transposed, column).map(|(row, value)| (row / N, row % N, value));
                 let spread = |node: usize, _| {

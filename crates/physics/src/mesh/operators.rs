@@ -86,11 +86,11 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
         let factors = [&operators.shear].into_iter().chain(&operators.bulk).map(|viscous| &viscous.factor);
         let parts: Vec<_> = properties.viscosities.into_iter().zip(factors).collect();
         let stress = (properties.viscosities != [0.0; 2] && (properties.is_noisy() || has_heat))
-            .then(|| Factor::new(space, &factor::of_stress(D, global, &parts), has_heat, has_heat))
+            .then(|| Factor::new(&nodes, &factor::of_stress(D, global, &parts), has_heat, has_heat))
             .transpose()?;
         let slope = || factor::of_slope(D, global, operators.laplace_factor.as_ref(), &operators.shear.factor);
         let slope = (has_slopes && properties.is_noisy())
-            .then(|| Factor::new(space, &slope(), has_scalars, false))
+            .then(|| Factor::new(&nodes, &slope(), has_scalars, false))
             .transpose()?;
         Ok(Self { nodes, flux, push, friction, free, laplacian, stress, slope })
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod diffusion;
 pub(crate) mod drift;
+pub(crate) mod drift_heat;
 #[cfg(test)]
 mod example;
 pub(crate) mod force;

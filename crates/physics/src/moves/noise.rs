@@ -1,6 +1,6 @@
 //! Random fluxes on the columns of a factor, and their impulse on the nodes.
 
-use fluctfem_engine::planes::{Field, Keys, Output, Pass, Rows, Sparse, Team};
+use fluctfem_engine::planes::{Constants, Field, Keys, Output, Pass, Rows, Sparse, Team};
 use fluctfem_engine::simd::{Real, Vector};
 use fluctfem_schema::Variates;
 
@@ -32,23 +32,23 @@ impl<R: Real> Noise<'_, R> {
 
 struct Draw<'a, R> {
     noise: &'a Noise<'a, R>,
-    mean: Option<&'a Sparse<R>>,
+    mean: Option<&'a (Sparse<R>, Constants<R>)>,
 }
 
 impl<R: Real> Pass<R, 1, 0> for Draw<'_, R> {
     #[inline(always)]
     fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [columns]: [Output<'r, V>; 1]) -> [V; 0] {
-        let &Noise { keys, variates, variance: Variance { constant, linear, square }, plane } = self.noise;
+        let &Noise { keys, variates, variance: Variance { constant, linear, square, shortfall }, plane } = self.noise;
         let (columns, drawn) = (columns.scalar(), rows.draw(keys, variates));
-        if let (Some(mean), Some((field, plane))) = (self.mean, plane) {
-            let mean = rows.product(mean, rows.shared(field), plane);
+        if let (Some((mean, scatter)), Some((field, plane))) = (self.mean, plane) {
+            let (mean, scatter) = (rows.product(mean, rows.shared(field), plane), rows.constants(scatter));
             for column in rows.nodes() {
                 columns.set(column, mean.at(column));
             }
             for column in rows.nodes() {
-                let x = columns.at(column);
-                columns
-                    .set(column, ((x * square + linear) * x + constant).max(V::zero()).sqrt() * drawn.at::<V>(column));
+                let (x, gain) = (columns.at(column), scatter.at(column) * shortfall + 1.0);
+                let variance = ((x * square + linear) * x + constant) * gain;
+                columns.set(column, variance.max(V::zero()).sqrt() * drawn.at::<V>(column));
             }
         } else {
             for column in rows.nodes() {

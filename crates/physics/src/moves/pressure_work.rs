@@ -2,8 +2,8 @@
 //!
 //! Two half steps of it, one on each side of the drifts, pay for the kick between two sub-steps.
 
-use fluctfem_engine::planes::{Edges, Field, Output, Pass, Rows};
-use fluctfem_engine::simd::{Real, Vector};
+use fluctfem_engine::planes::{Edges, Field, Output, Pass, Projectors, Rows};
+use fluctfem_engine::simd::{Components, Real, Vector};
 
 use super::lending;
 use crate::mesh::Nodes;
@@ -17,14 +17,14 @@ pub(crate) enum Moment {
     BeforeKick,
     /// At the pressure before the work. With noise it also pays the rest of the kick's work, or the energy would wander.
     AfterKick,
-    /// At the pressure that results.
+    /// At the pressure that results, which the next kick uses.
     AfterDrifts,
 }
 
 pub(crate) fn squeeze<R: Real, const D: usize, const C: usize>(
     setup: &Setup<R, D, C>,
     scratch: &mut Scratch<R, D>,
-    State { flow, tallies }: &mut State<R>,
+    state: &mut State<R>,
     stage: &mut Stage,
     moment: Moment,
 ) {
@@ -32,14 +32,15 @@ pub(crate) fn squeeze<R: Real, const D: usize, const C: usize>(
     if moment == Moment::BeforeKick && !is_noisy {
         return;
     }
-    let Scratch { team, earlier_temperature, cooling, .. } = scratch;
+    let (Scratch { team, earlier_temperature, cooling, .. }, State { flow, tallies }) = (&mut *scratch, &mut *state);
     nodes.space.share(team, &mut [&mut flow.velocity]);
     let (edges, velocity, earlier) = (&setup.mesh.flux, &flow.velocity, is_noisy.then_some(&*earlier_temperature));
-    let pass = Squeeze { nodes, edges, heat, velocity, earlier, moment, dt: stage.dt };
+    let free = &setup.scalars[heat.plane].free;
+    let pass = Squeeze { nodes, edges, heat, free, velocity, earlier, moment, dt: stage.dt };
     let [cold] = nodes.space.run_together(team, &pass, [&mut flow.scalars, cooling]);
     setup.hold_scalar(heat.plane, flow, Some(tallies));
     if stage.total(cold) > 0 {
-        lending::warm_the_cold(setup, scratch, (flow, tallies), heat, stage);
+        lending::warm_the_cold(setup, scratch, state, stage);
     }
 }
 
@@ -48,6 +49,7 @@ struct Squeeze<'a, R, const C: usize> {
     nodes: &'a Nodes<R>,
     edges: &'a Edges<R, C>,
     heat: Heat,
+    free: &'a Projectors<R>,
     velocity: &'a Field<R>,
     /// The temperature before conduction.
     earlier: Option<&'a Field<R>>,
@@ -62,8 +64,9 @@ impl<R: Real, const C: usize> Pass<R, 2, 1> for Squeeze<'_, R, C> {
         let (velocity, inverse_volume) =
             (rows.vector::<C>(rows.shared(self.velocity)), rows.constants(&self.nodes.inverse_volumes));
         let (earlier, mut cold) = (self.earlier.map(|field| rows.scalar(field)), V::zero());
-        let (scale, floor) =
-            (self.dt / 2.0 * self.heat.gas_constant / self.heat.capacity, V::splat(lending::floor(self.heat)));
+        let (scale, free) = (self.dt / 2.0 * self.heat.gas_constant / self.heat.capacity, rows.projectors(self.free));
+        // A loan would change the pressure that has been paid for, so after the drifts a positive T is enough.
+        let floor = V::splat(if self.moment == Moment::AfterDrifts { 0.0 } else { lending::floor(self.heat) });
         for node in rows.nodes() {
             let (own, mut expansion) = (velocity.at(node), V::zero());
             edges.each(
@@ -81,7 +84,10 @@ impl<R: Real, const C: usize> Pass<R, 2, 1> for Squeeze<'_, R, C> {
                     before - before * cooling - (before - earlier.at(node)) * (noted.at(node) - cooling) * 0.5
                 }
                 (Moment::AfterKick, None) => before - before * cooling,
-                (Moment::AfterDrifts, _) => before / (cooling + 1.0),
+                (Moment::AfterDrifts, _) => {
+                    // Where a wall holds T, the pressure that results is the one before.
+                    before - before * cooling / (free.project(node, Components([cooling]))[0] + 1.0)
+                }
             };
             temperatures.set(node, after);
             cold += after.if_below(floor, V::zero().if_below(inverse_volume.at(node), V::one(), V::zero()), V::zero());

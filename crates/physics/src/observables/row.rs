@@ -40,7 +40,11 @@ pub(crate) fn sample<R: Real, const D: usize, const C: usize>(
     for (plane, each) in setup.scalars.iter().enumerate() {
         spreads[plane] = space.run_together(team, &Spread { nodes, flow, plane, rest: each.scalar.rest }, []);
     }
-    let heat = setup.heat.map(|heat| (heat, space.run_together(team, &Latent { nodes, flow, hidden_plane: D }, [])[0]));
+    let heat = setup.heat.map(|heat| {
+        let lag = if setup.properties.is_noisy() { setup.properties.dt / summary.substeps as f64 / 2.0 } else { 0.0 };
+        space.share(team, &mut [&mut flow.root, &mut flow.velocity]);
+        (heat, space.run_together(team, &Latent { nodes, edges: &setup.mesh.flux, flow, heat, lag }, [])[0])
+    });
     let mut tallies = tallies.0.clone();
     space.sum(tallies.as_flattened_mut());
 

@@ -1,11 +1,11 @@
 //! The sums over a scalar, and the energy that the temperature's does not hold.
 
-use fluctfem_engine::planes::{Output, Pass, Rows, Team};
+use fluctfem_engine::planes::{Edges, Output, Pass, Rows, Team};
 use fluctfem_engine::simd::{Real, Vector};
 
 use crate::mesh::Nodes;
 use crate::scratch::Stage;
-use crate::setup::Setup;
+use crate::setup::{Heat, Setup};
 use crate::state::Flow;
 
 /// The members' nodes on this process at which a fraction lies outside [0, 1].
@@ -45,25 +45,41 @@ impl<R: Real> Pass<R, 0, 3> for Spread<'_, R> {
     }
 }
 
-/// Sums the energy of the hidden velocity and of gravity's potential.
-pub(super) struct Latent<'a, R> {
+/// Sums the energy of the hidden velocity and of gravity's potential, and the work that is paid ahead of a kick.
+pub(super) struct Latent<'a, R, const C: usize> {
     pub nodes: &'a Nodes<R>,
+    pub edges: &'a Edges<R, C>,
     pub flow: &'a Flow<R>,
-    pub hidden_plane: usize,
+    pub heat: Heat,
+    /// The time by which the velocity lags. Heat and height have paid for it, and the next kick hands that to the velocity.
+    pub lag: f64,
 }
 
-impl<R: Real> Pass<R, 0, 1> for Latent<'_, R> {
+impl<R: Real, const C: usize> Pass<R, 0, 1> for Latent<'_, R, C> {
     #[inline(always)]
     fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, []: [Output<'r, V>; 0]) -> [V; 1] {
         let (volume, density) = (rows.constants(&self.nodes.volumes), rows.scalar(&self.flow.density));
-        let (hidden, mut energy) = (rows.plane(&self.flow.velocity, self.hidden_plane), V::zero());
+        let (velocity, edges) = (rows.vector::<C>(rows.shared(&self.flow.velocity)), rows.edges(self.edges));
+        let (temperature, mut energy) = (rows.plane(&self.flow.scalars, self.heat.plane), V::zero());
+        let root = rows.scalar(rows.shared(&self.flow.root));
         let height = self.nodes.heights.as_ref().map(|heights| rows.constants(heights));
         for node in rows.nodes() {
-            let mut per_mass = hidden.at(node) * hidden.at(node) * 0.5;
+            let (own, [mut expansion, mut outflow]) = (velocity.at(node), [V::zero(); 2]);
+            edges.each(
+                node,
+                #[inline(always)]
+                |other, [forward, reverse]| {
+                    let flux = reverse.dot_add(velocity.at(other), forward.dot(own));
+                    (expansion, outflow) = (expansion + flux, flux.mul_add(root.at(other), outflow));
+                },
+            );
+            let mut per_mass = own[C - 1] * own[C - 1] * 0.5;
             if let Some(height) = height {
                 per_mass += height.at(node);
+                energy += height.at(node) * root.at(node) * outflow * self.lag;
             }
-            energy += volume.at(node) * density.at(node) * per_mass;
+            let paid_ahead = temperature.at(node) * expansion * (self.lag * self.heat.gas_constant);
+            energy += density.at(node) * volume.at(node).mul_add(per_mass, paid_ahead);
         }
         [energy]
     }

@@ -16,7 +16,8 @@ pub(super) fn declare(settings: &Settings, properties: &Properties) -> Option<Sc
         rest: mixture.concentration,
         capacity: 1.0,
         conductance: density * mixture.diffusivity / (units.speed * units.length),
-        variance: Variance { constant: 0.0, linear: molecule, square: -molecule },
+        // The fluctuations of c̄ take 1/n off the mean of c̄(1 − c̄), if its nodes hold n molecules together.
+        variance: Variance { constant: 0.0, linear: molecule, square: -molecule, shortfall: molecule / density },
         mean: Mean::Arithmetic,
         gradient: mixture.gradient.map(|slope| slope * units.length),
         held_by: |wall| wall.concentration,

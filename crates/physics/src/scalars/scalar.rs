@@ -44,6 +44,8 @@ pub(crate) struct Variance {
     pub constant: f64,
     pub linear: f64,
     pub square: f64,
+    /// A column's noise has v(x̄) (1 + `shortfall` Σ w²/V), where x̄ = Σ w x.
+    pub shortfall: f64,
 }
 
 impl Variance {
@@ -52,7 +54,7 @@ impl Variance {
     }
 
     pub fn times(self, factor: f64) -> Self {
-        Self { constant: factor * self.constant, linear: factor * self.linear, square: factor * self.square }
+        Self { constant: factor * self.constant, linear: factor * self.linear, square: factor * self.square, ..self }
     }
 }
 
