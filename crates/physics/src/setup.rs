@@ -8,7 +8,7 @@ use fluctfem_engine::simd::{LANES, Processor, Real};
 use fluctfem_schema::tensor::{Point, add, length};
 use fluctfem_schema::{self as schema, Constraint, Error, Operators, Settings, Wall, WallKind};
 
-use crate::boundaries::{Face, Holds, Ledger, Opening, Thrust, Wetting, constrain};
+use crate::boundaries::{Face, Holds, Ledger, Opening, Reservoir, Thrust, Wetting, constrain, rank};
 use crate::fluids::{Fluid, Isotherm};
 use crate::mesh::{Directions, Mesh, Nodes};
 use crate::pace::{self, Phase};
@@ -24,8 +24,8 @@ pub(crate) struct Carried<R> {
     holds: Holds<R>,
     /// The value at each owned node that is held, in the order of the nodes.
     pub held: Vec<(usize, f64)>,
-    /// Of the whole mesh.
-    pub free_nodes: f64,
+    /// The free nodes of the whole mesh, less their share of its volume, which is what taking out the mean costs.
+    pub degrees: f64,
 }
 
 impl<R: Real> Carried<R> {
@@ -44,13 +44,14 @@ impl<R: Real> Carried<R> {
         };
         let tallied: Vec<_> = holding.iter().map(|&(face, _)| (face, tally(face.wall))).collect();
         let held: Vec<_> = (0..nodes.survey.owned).filter_map(|node| Some((node, value(node)?))).collect();
-        let mut free_nodes = [(nodes.survey.owned - held.len()) as f64];
-        nodes.space.sum(&mut free_nodes);
+        let ([count, volume, _], volumes) = (nodes.survey.volume_sums, &nodes.survey.volumes);
+        let mut lost = [held.iter().map(|&(node, _)| 1.0 - volumes[node] / volume).sum::<f64>()];
+        nodes.space.sum(&mut lost);
         Self {
             free: Projectors::new(&nodes.space, |node| value(node).map(|_| [[0.0]])),
-            holds: Holds::new(nodes, &tallied, |node| [value(node).unwrap_or(0.0)]),
+            holds: Holds::new(nodes, &tallied, |node| [value(node).unwrap_or(0.0)], |_| 0),
             held,
-            free_nodes: free_nodes[0],
+            degrees: count - 1.0 - lost[0],
             scalar,
         }
     }
@@ -155,20 +156,22 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
             let mut tally = None;
             if face.wall.kind.is_open() {
                 let temperature = thermal.and_then(|(_, scalar)| Some(scalar.at_wall(face.wall)? / scalar.rest));
-                openings.push(Opening::new(nodes, face, (&isotherm, &properties), temperature, &mut ledger));
+                let reservoir =
+                    Reservoir::of::<R, D>(face.wall, (nodes, &constraints), (&isotherm, &properties), temperature);
+                openings.push(Opening::new(nodes, (face, &faces), reservoir, &properties, &mut ledger));
             } else {
                 let unit = units.mass() * units.speed / settings.dt;
                 let first = *tally.insert(ledger.0.len());
                 for axis in &["x", "y", "z"][..D] {
                     ledger.open(format!("force_{}_{axis}", face.wall.name), unit, false);
                 }
-                thrusts.push(Thrust::new(space, face, first));
+                thrusts.push(Thrust::new(nodes, face, properties.capillarity, first));
             }
             holding.extend((face.wall.kind != WallKind::Natural).then_some((face, tally)));
         }
         let imposed =
             |node: usize| Constraint::find(&constraints, survey.global[node]).map_or([0.0; 3], |wall| wall.velocity);
-        let holds = Holds::new(nodes, &holding, |node| from_fn(|k| imposed(node)[k]));
+        let holds = Holds::new(nodes, &holding, |node| from_fn(|k| imposed(node)[k]), rank);
         let wetting = Wetting::new(nodes, &faces, &isotherm, &properties)?;
 
         let reservoirs = walls.iter().filter_map(|wall| match wall.kind {

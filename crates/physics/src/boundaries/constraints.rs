@@ -39,6 +39,16 @@ impl Contact {
     }
 }
 
+/// Where walls meet, those of the highest rank take the force that holds the node.
+pub(crate) fn rank(kind: &WallKind) -> u8 {
+    match kind {
+        WallKind::NoSlip { .. } => 3,
+        WallKind::Inflow { .. } => 2,
+        WallKind::Slip => 1,
+        WallKind::Reservoir { .. } | WallKind::Natural => 0,
+    }
+}
+
 /// The constraints, in the order of their nodes.
 pub fn constrain(dimension: usize, walls: &[Wall]) -> Vec<Constraint> {
     let mut contacts: BTreeMap<u32, Contact> = BTreeMap::new();

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use fluctfem_engine::planes::{Constants, Field, Output, Pass, Patch, Projectors, Rows, Space};
 use fluctfem_engine::simd::{Real, Vector};
+use fluctfem_schema::WallKind;
 
 use super::face::Face;
 use crate::mesh::Nodes;
@@ -16,24 +17,34 @@ struct Hold<R, const N: usize> {
     patch: Patch,
     volumes: Constants<R>,
     values: Constants<R, N>,
-    /// The share of the departure that this wall undoes. Walls that meet share it by area, and the last takes the rest.
+    /// The share of the departure that this wall undoes. Equals share it by area, and the last wall takes the rest.
     taken: Constants<R>,
     /// The first of `N` tallies.
     tally: Option<usize>,
 }
 
 impl<R: Real, const N: usize> Holds<R, N> {
-    /// Each face comes with its tally. `value` gives what is imposed at a node.
-    pub fn new(nodes: &Nodes<R>, faces: &[(&Face, Option<usize>)], value: impl Fn(usize) -> [f64; N]) -> Self {
+    /// Each face comes with its tally. `value` gives what is imposed at a node, and `rank` which walls impose it there.
+    pub fn new(
+        nodes: &Nodes<R>,
+        faces: &[(&Face, Option<usize>)],
+        value: impl Fn(usize) -> [f64; N],
+        rank: fn(&WallKind) -> u8,
+    ) -> Self {
         let (space, mut later) = (&nodes.space, HashMap::<usize, f64>::new());
         let hold = |&(face, tally): &(&Face, Option<usize>)| {
-            face.shares.iter().for_each(|(&node, share)| *later.entry(node).or_default() += share.area);
+            let outranks = |other: &Face| rank(&other.wall.kind) > rank(&face.wall.kind);
+            let claim = |node: usize| {
+                let yields = faces.iter().any(|(other, _)| outranks(other) && other.shares.contains_key(&node));
+                if yields { 0.0 } else { face.shares[&node].area }
+            };
+            face.shares.keys().for_each(|&node| *later.entry(node).or_default() += claim(node));
             Hold {
                 patch: face.patch(space),
                 volumes: face.constants(space, |node, _| [nodes.survey.volumes[node]]),
                 values: face.constants(space, |node, _| value(node)),
                 taken: face
-                    .constants(space, |node, share| [if later[&node] > 0.0 { share.area / later[&node] } else { 1.0 }]),
+                    .constants(space, |node, _| [if later[&node] > 0.0 { claim(node) / later[&node] } else { 1.0 }]),
                 tally,
             }
         };

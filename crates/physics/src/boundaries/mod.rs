@@ -5,13 +5,16 @@ mod face;
 mod hold;
 mod ledger;
 mod opening;
+mod reservoir;
 mod thrust;
 mod wetting;
 
 pub use constraints::constrain;
+pub(crate) use constraints::rank;
 pub(crate) use face::Face;
 pub(crate) use hold::Holds;
 pub(crate) use ledger::{Entry, Ledger};
 pub(crate) use opening::Opening;
+pub(crate) use reservoir::Reservoir;
 pub(crate) use thrust::Thrust;
 pub(crate) use wetting::Wetting;

@@ -18,7 +18,7 @@ pub(crate) struct Wetting<R> {
     /// −Σ a_i cos θ, and that over V_i.
     weights: Constants<R, 2>,
     /// √(2κω), and its integral from the vapour's density.
-    slope: Curve<R>,
+    pub(super) slope: Curve<R>,
     energy: Curve<R>,
 }
 

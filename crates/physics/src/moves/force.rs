@@ -29,12 +29,15 @@ pub(crate) fn evaluate<R: Real, const D: usize, const C: usize>(
     let (Scratch { team, potential, stiffness, pressure, midpoint, .. }, space) = (scratch, &setup.mesh.nodes.space);
     space.share(team, &mut [&mut flow.root, potential, stiffness, pressure]);
     let (inputs, acceleration) = (Inputs { setup, flow, potential, stiffness, pressure }, &mut midpoint.velocity);
-    let [x, y, z, mass, squared_frequency] = if stiffness.planes() == 0 && setup.buoyancy.is_none() {
+    let [x, y, z, mass, mut squared_frequency] = if stiffness.planes() == 0 && setup.buoyancy.is_none() {
         space.run_together(team, &Force::<R, D, C, true>(inputs), [acceleration])
     } else {
         space.run_together(team, &Force::<R, D, C, false>(inputs), [acceleration])
     };
-    setup.openings.iter().for_each(|opening| opening.push(space, flow, [potential, pressure], acceleration));
+    for opening in &setup.openings {
+        let own = opening.push((space, &setup.properties), flow, [potential, stiffness, pressure], acceleration);
+        squared_frequency = std::array::from_fn(|m| squared_frequency[m].max(own[m]));
+    }
     // The forces between nodes do not quite cancel, so where momentum is conserved their sum is taken away.
     let net = |m: usize| Directions::part(&setup.mesh.nodes.survey.directions.conserved, [x[m], y[m], z[m]]);
     Forces {

@@ -19,7 +19,9 @@ pub(crate) fn kick<R: Real, const D: usize, const C: usize>(
     let space = &setup.mesh.nodes.space;
     let uniform = std::array::from_fn(|k| forces.uniform.map(|of_member| if k < D { of_member[k] } else { 0.0 }));
     space.run(team, &Kick::<R, C> { acceleration: &midpoint.velocity, uniform, dt }, [&mut flow.velocity]);
-    setup.thrusts.iter().for_each(|thrust| thrust.record(space, pressure, dt, tallies));
+    for thrust in &setup.thrusts {
+        thrust.record((&setup.mesh, setup.wetting.as_ref()), [&flow.density, pressure], dt, tallies);
+    }
     setup.hold_velocity(flow, Some(tallies));
 }
 

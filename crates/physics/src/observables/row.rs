@@ -52,9 +52,9 @@ pub(crate) fn sample<R: Real, const D: usize, const C: usize>(
         let Totals { moments, kinetic_energy, lowest_density } = Totals::of(&sums, nodes.survey.volume_sums, member);
         let mass = moments.mass(density);
         let total = |plane: usize| setup.scalars[plane].scalar.rest * mass + spreads[plane][0][member];
-        let of_scalar = |(plane, Carried { scalar, free_nodes, .. }): (usize, &Carried<R>)| {
+        let of_scalar = |(plane, Carried { scalar, degrees, .. }): (usize, &Carried<R>)| {
             let [first, second, _] = spreads[plane].map(|sum| sum[member]);
-            let theory = (free_nodes - 1.0) * scalar.variance.at(total(plane) / mass) / scalar.capacity;
+            let theory = degrees * scalar.variance.at(total(plane) / mass) / scalar.capacity;
             let ratio = if theory > 0.0 { (second - first * first / mass) / theory } else { f64::NAN };
             scalar.total_name.map(|_| units.mass() * scalar.unit * total(plane)).into_iter().chain([ratio])
         };

@@ -26,7 +26,7 @@ pub(super) fn advise(setup: &Setup, remarks: &mut Remarks) {
             ),
         );
         if let WallKind::Reservoir { density } = wall.kind {
-            reservoir(setup, &wall.name, density, remarks);
+            reservoir(setup, wall, density, remarks);
         }
     }
     if let Some((moving, fixed)) = collision(walls).filter(|_| setup.settings.scheme != Scheme::Split) {
@@ -81,16 +81,17 @@ fn collision(walls: &[Wall]) -> Option<(&str, &str)> {
     })
 }
 
-fn reservoir(setup: &Setup, name: &str, density: f64, remarks: &mut Remarks) {
+fn reservoir(setup: &Setup, Wall { name, temperature, .. }: &Wall, density: f64, remarks: &mut Remarks) {
     let (isotherm, ambient) = (&setup.substance.isotherm, setup.settings.density);
-    let [shown, pressure] = [density, isotherm.pressure(density)].map(|value| with_digits(value, 6));
+    let warmth = temperature.zip(setup.settings.heat).map_or(1.0, |(own, heat)| own / heat.temperature);
+    let [shown, pressure] = [density, warmth * isotherm.pressure(density)].map(|value| with_digits(value, 6));
     remarks.results.push(format!("reservoir `{name}`: density {shown}, pressure {pressure}"));
     remarks.warn_if(
-        isotherm.coexistence().is_none() && !(0.5..=2.0).contains(&(density / ambient)),
+        isotherm.coexistence().is_none() && !(0.5..=2.0).contains(&(warmth * density / ambient)),
         format!(
-            "the reservoir `{name}` has {} times --density, whose pressure is {}, so the flow will be near sonic; \
+            "the reservoir `{name}` has {} times the pressure of --density, which is {}, so the flow will be near sonic; \
              for a difference of pressure, use reservoir:overpressure=P",
-            rounded(density / ambient),
+            rounded(warmth * density / ambient),
             with_digits(isotherm.pressure(ambient), 6)
         ),
     );

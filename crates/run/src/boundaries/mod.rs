@@ -125,7 +125,9 @@ fn kind(option: &WallOption, case: &Case, substance: &Substance, dimension: usiz
             WallKind::NoSlip { velocity: zero, spin, centre: vector(centre, "the centre")? }
         }
         Motion::Reservoir(level) => {
-            let density = reservoir_density(*level, case, substance);
+            let held = case.wall_temperature.iter().find(|held| held.name == option.name);
+            let warmth = held.map_or(1.0, |held| held.value / case.temperature);
+            let density = reservoir_density(*level, warmth, case, substance);
             WallKind::Reservoir {
                 density: density.map_err(|problem| Error::input(format!("--wall {option}: {problem}")))?,
             }
@@ -136,17 +138,18 @@ fn kind(option: &WallOption, case: &Case, substance: &Substance, dimension: usiz
     })
 }
 
-/// A pressure is met in the phase of `--density`.
-fn reservoir_density(level: Level, case: &Case, substance: &Substance) -> Result<f64, String> {
+/// A pressure is met in the phase of `--density`. `warmth` is the temperature of a gas with heat over `--temperature`.
+fn reservoir_density(level: Level, warmth: f64, case: &Case, substance: &Substance) -> Result<f64, String> {
     let isotherm = &substance.isotherm;
     let at = |pressure: f64| {
-        isotherm.density_at(pressure, case.density).filter(|density| density.is_finite()).ok_or_else(|| {
+        isotherm.density_at(pressure / warmth, case.density).filter(|density| density.is_finite()).ok_or_else(|| {
             let [wanted, own] = [pressure, isotherm.pressure(case.density)].map(|value| with_digits(value, 6));
             format!("the phase of --density, whose pressure is {own}, never has the pressure {wanted}; give another, or a density")
         })
     };
     let density = match level {
-        Level::Ambient | Level::Overpressure(0.0) => case.density,
+        Level::Ambient => case.density,
+        Level::Overpressure(0.0) => case.density / warmth,
         Level::Density(density) => density,
         Level::Pressure(pressure) => at(pressure)?,
         Level::Overpressure(excess) => at(isotherm.pressure(case.density) + excess)?,
