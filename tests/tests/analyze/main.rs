@@ -4,6 +4,7 @@ mod bad_input;
 mod fields;
 mod gradients;
 mod make;
+mod manual;
 mod openings;
 mod phases;
 mod pictures;

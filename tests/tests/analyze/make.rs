@@ -163,16 +163,6 @@ fn a_poorly_wetted_notch_nucleates_first() {
     assert!((0..8).all(|replica| births[replica]["centre"][1].as_f64().unwrap() < 0.0), "{births}");
 }
 
-#[test]
-fn the_manual_s_liquid_cavitates() {
-    let (sandbox, page) = (project(), fs::read_to_string(root().join("docs/liquid-vapour.md")).unwrap());
-    let script: String = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
-    let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
-    sandbox.tool("sh").arg("-ec").arg(script).env("PATH", path).finish().expect_code(0);
-    assert!(number(&sandbox.run("analyze nucleation stretched --json").json()["runs"][0], "nucleated") > 8.0);
-    assert_near(number(&sandbox.run("analyze drop wetting --json").json(), "contact_angle"), 135.0, 4.0);
-}
-
 /// The plots and pictures that the pipelines beyond the paper's have made.
 fn physics_figures(sandbox: &Sandbox) -> usize {
     let text = sandbox.read("pipelines/physics.mk");

@@ -44,7 +44,9 @@ impl Start {
             start.fill_from(initial.path(), setup, portion, fields)?;
         } else if let Some(shape) = Shape::parse(&start.identity, &setup.extent) {
             let shape = shape.map_err(|problem| Error::input(format!("--initial {initial}: {problem}")))?;
-            start.states[0].columns[0] = shape.densities(setup, &portion.positions)?;
+            let (name, values) = shape.values(setup, &portion.positions)?;
+            let place = fields.iter().position(|field| field.name == name).expect("the model has the field");
+            start.states[0].columns[place] = values;
             start.identity = shape.to_string();
         } else {
             let kinds = "rest, equilibrium or a file, a run folder, drop:RADIUS, bubble:RADIUS or slab:WIDTH";

@@ -1,9 +1,10 @@
-//! Starts with no file: a drop, a bubble or a slab, between the coexisting densities.
+//! Starts with no file: a drop, a bubble or a slab, between the coexisting densities or between two species.
 
 use std::fmt::{self, Display};
 
 use fluctfem_cli::parse::positive;
 use fluctfem_cli::{Error, Result};
+use fluctfem_schema::Field;
 use fluctfem_schema::tensor::{Point, add, dot, length};
 
 use crate::case::Components;
@@ -11,6 +12,8 @@ use crate::extent::Extent;
 use crate::setup::Setup;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
+/// A central flux carries a front this wide without ripples.
+const FRONT_CELLS: f64 = 4.0;
 
 pub(super) struct Shape {
     form: Form,
@@ -48,16 +51,11 @@ impl Shape {
         }))
     }
 
-    /// A tanh with the slope of the fluid's own interface.
-    pub fn densities(&self, setup: &Setup, positions: &[Point]) -> Result<Vec<f64>> {
+    /// The field that it shapes, and a tanh between that field's two values.
+    pub fn values(&self, setup: &Setup, positions: &[Point]) -> Result<(&'static str, Vec<f64>)> {
         let what = format!("--initial {}", setup.case.initial);
-        let phases = setup.substance.phases(&what)?;
-        let width = setup.substance.isotherm.interface_width(setup.settings.capillarity).filter(|&width| width > 0.0);
-        let width = width.ok_or_else(|| Error::input(format!("{what} needs --capillarity or --surface-tension")))?;
-        let (inside, outside) = match self.form {
-            Form::Bubble => (phases.vapour, phases.liquid),
-            _ => (phases.liquid, phases.vapour),
-        };
+        let (field, [low, high], width) = contrast(setup, &what)?;
+        let (inside, outside) = if self.form == Form::Bubble { (low, high) } else { (high, low) };
         let depth = |position: Point| self.reach - self.distance(position, &setup.extent.periods);
         let mut sides = [false; 2];
         setup.folder.for_each_node(|_, position, _| sides[usize::from(depth(position) > 0.0)] = true)?;
@@ -66,7 +64,7 @@ impl Shape {
             return Err(Error::input(format!("{what} {fault}; give its size and place in the mesh's units")));
         }
         let share = |position: Point| 0.5 + 0.5 * (2.0 * depth(position) / width).tanh();
-        Ok(positions.iter().map(|&position| outside + (inside - outside) * share(position)).collect())
+        Ok((field, positions.iter().map(|&position| outside + (inside - outside) * share(position)).collect()))
     }
 
     /// To the nearest periodic image of the centre, or of the slab's middle.
@@ -84,6 +82,18 @@ impl Shape {
         }
         nearest(offset, across)
     }
+}
+
+/// The field, its two values, and the jump between them over its steepest slope.
+fn contrast(setup: &Setup, what: &str) -> Result<(&'static str, [f64; 2], f64)> {
+    let isotherm = &setup.substance.isotherm;
+    if setup.settings.mixture.is_some() && isotherm.coexistence().is_none() {
+        return Ok((Field::CONCENTRATION, [0.0, 1.0], FRONT_CELLS * setup.extent.mean_spacing()));
+    }
+    let phases = setup.substance.phases(what)?;
+    let width = isotherm.interface_width(setup.settings.capillarity).filter(|&width| width > 0.0);
+    let width = width.ok_or_else(|| Error::input(format!("{what} needs --capillarity or --surface-tension")))?;
+    Ok((Field::DENSITY, [phases.vapour, phases.liquid], width))
 }
 
 /// Periods that are not at right angles can leave a nearer image one step away.
