@@ -1,7 +1,6 @@
 """The split scheme in cell crossings a second: against lattice Boltzmann, and what each kind of physics costs."""
 
 import json
-import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -31,7 +30,7 @@ def crossings(bench: Bench, operators: Path, flags: str, ratios: list[str]) -> f
     record, _ = bench.simulate(operators, flags)
     window = record["dt"] * record["steps"] / 4
     found = json.loads(execute(bench.programs / "analyze", "variance", bench.run, "--from", window, "--json").output)
-    ratios[:] = [f"{found[key]:.4f}" for key in ("rho_ratio", "temperature_ratio")]
+    ratios[:] = [f"{found[key]:.4f} ± {found[f'{key}_error'] or 0:.4f}" for key in ("rho_ratio", "temperature_ratio")]
     return float(node_steps_per_second(record) * SOUND_SPEED * record["dt"] / SPACING_2D)
 
 
@@ -54,18 +53,21 @@ def against_lbmpy(bench: Bench) -> None:
 
 
 def unstructured(bench: Bench) -> None:
-    def rows() -> Iterator[list[object]]:
-        for name, element, cells, replicas, steps, _ in (case for case in CASES if case[1] == "quad"):
-            mesh = bench.folder / "shuffled.msh"
-            execute(sys.executable, Path(__file__).with_name("shuffled_mesh.py"), cells, SPACING_2D, mesh)
-            flags = f"{SINGLE} --replicas {replicas} --steps {steps // 2}"
-            box, shuffled = bench.medians(
-                partial(bench.rate, bench.box(element, cells), flags),
-                partial(bench.rate, bench.assemble(mesh)[0], flags),
-            )
-            yield [name, box / 1e6, shuffled / 1e6, shuffled / box]
+    """The box and the Gmsh mesh take the same step, which the latter's smallest cells allow."""
 
-    table("Million node-steps a second, on a box and on Gmsh's triangles", ["Case", "Box", "Gmsh", "Ratio"], rows())
+    def rows() -> Iterator[list[object]]:
+        for name, element, cells, replicas, steps, _ in CASES:
+            operators, flags = bench.shuffled(2 if element == "quad" else 3, cells), f"{SINGLE} --replicas {replicas}"
+            record = bench.simulate(operators, f"{flags} --steps 0 --initial rest")[0]
+            flags += f" --dt {record['dt']} --steps {steps // 3}"
+            box, shuffled = bench.medians(
+                partial(bench.rate, bench.assemble(bench.mesh_box(element, cells, spacing=SPACING_2D)[0])[0], flags),
+                partial(bench.rate, operators, flags),
+            )
+            yield [name, record["nodes"], box / 1e6, shuffled / 1e6, shuffled / box]
+
+    header = ["Box", "Gmsh's nodes", "Rate of the box", "Rate of Gmsh's simplices", "Ratio"]
+    table("Million node-steps a second on one core", header, rows())
 
 
 def physics(bench: Bench) -> None:

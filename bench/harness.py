@@ -5,10 +5,11 @@ import os
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -52,12 +53,20 @@ class Bench:
     lbmpy_python: str
     folder: Path
     repeats: int
+    # Of each median so far: half the range of its timings, over it.
+    scatters: list[float] = field(default_factory=list)
 
     def mesh_box(self, element: str, cells: int, periodic: bool = True, spacing: float = 0) -> tuple[Path, Usage]:
         side = cells * (spacing or (SPACING_3D if element in ("tet", "hex") else SPACING_2D))
         path = self.folder / f"{element}-{cells}{'' if periodic else '-walled'}.msh"
         flags = ["--size", side, "--cells", cells, "--element", element, *["--periodic", AXES[element]] * periodic]
         return path, execute(self.programs / "mesh-gen", "box", *flags, "-o", path)
+
+    def shuffled(self, dimension: int, cells: int) -> Path:
+        """The operators of Gmsh's simplices, with about as many nodes as a box."""
+        mesh = self.folder / "shuffled.msh"
+        execute(sys.executable, Path(__file__).with_name("shuffled_mesh.py"), dimension, cells, SPACING_2D, mesh)
+        return self.assemble(mesh)[0]
 
     def assemble(self, mesh: Path) -> tuple[Path, Usage]:
         path = mesh.with_suffix(".ops")
@@ -86,7 +95,9 @@ class Bench:
     def medians(self, *measurements: Callable[[], float]) -> list[float]:
         """They take turns, so that a drift in the machine's speed touches all alike."""
         rounds = [[measure() for measure in measurements] for _ in range(self.repeats)]
-        return [statistics.median(column) for column in zip(*rounds, strict=True)]
+        columns = list(zip(*rounds, strict=True))
+        self.scatters.extend((max(column) - min(column)) / 2 / statistics.median(column) for column in columns)
+        return [statistics.median(column) for column in columns]
 
 
 def node_steps_per_second(record: dict[str, Any]) -> float:

@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+import statistics
 import tempfile
 from pathlib import Path
 
@@ -59,6 +60,10 @@ def main() -> None:
         )
         for part in options.parts or PARTS:
             PARTS[part](bench)
+            if bench.scatters:
+                usual, most = statistics.median(bench.scatters), max(bench.scatters)
+                print(f"\nThe timings scatter by ±{usual:.1%} as a rule, and by ±{most:.1%} at most.", flush=True)
+                bench.scatters.clear()
 
 
 if __name__ == "__main__":

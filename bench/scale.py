@@ -14,7 +14,7 @@ LATENCY, BANDWIDTH = 2e-6, 10e9
 def all_stages(bench: Bench, element: str, cells: int) -> list[Usage]:
     mesh, meshing = bench.mesh_box(element, cells)
     operators, assembling = bench.assemble(mesh)
-    _, simulating = bench.simulate(operators, "--scheme conservative --dt 0.1 --steps 10")
+    _, simulating = bench.simulate(operators, "--scheme split --precision single --steps 10")
     analysing = execute(bench.programs / "analyze", "vtk", bench.run, "-o", bench.folder / "views")
     for folder in (operators, bench.folder / "views"):
         shutil.rmtree(folder)
@@ -23,25 +23,21 @@ def all_stages(bench: Bench, element: str, cells: int) -> list[Usage]:
 
 
 def stages(bench: Bench) -> None:
-    def rows() -> Iterator[list[object]]:
-        for element, dimension, sizes in [("tri", 2, (316, 1000)), ("hex", 3, (46, 100)), ("tet", 3, (46, 100))]:
-            small, large = ([all_stages(bench, element, cells) for _ in range(bench.repeats)] for cells in sizes)
-            growth = (sizes[1] / sizes[0]) ** dimension
-            for place, stage in enumerate(STAGES):
-                seconds = [statistics.median(run[place].seconds for run in runs) for runs in (small, large)]
-                peaks = [statistics.median(run[place].peak_bytes for run in runs) / 1e9 for runs in (small, large)]
-                per_node = [later / earlier / growth for earlier, later in (seconds, peaks)]
-                yield [f"{sizes[1]}{'²³'[dimension - 2]} {element}", f"`{stage}`", seconds[1], peaks[1], *per_node]
+    """Once each, since they are long."""
 
-    header = ["Mesh", "Stage", "Seconds", "Peak GB", "Time per node over that at 10⁵", "Memory likewise"]
-    table("A million nodes", header, rows())
+    def rows() -> Iterator[list[object]]:
+        for element, dimension, cells in [("tri", 2, 1000), ("hex", 3, 100)]:
+            for stage, usage in zip(STAGES, all_stages(bench, element, cells), strict=True):
+                yield [f"{cells}{'²³'[dimension - 2]} {element}", f"`{stage}`", usage.seconds, usage.peak_bytes / 1e9]
+
+    table("A million nodes", ["Mesh", "Stage", "Seconds", "Peak GB"], rows())
 
 
 def ranks(bench: Bench) -> None:
     if not bench.mpi_simulate.exists():
         print("\nskipped: MPI ranks (needs `make mpi`)")
         return
-    operators, flags = bench.box("tri", 1000), "--dt 0.5 --steps 40"
+    operators, flags = bench.box("tri", 1000), "--scheme split --precision single --steps 20"
     rounds = [[bench.simulate(operators, flags, ranks=count)[0] for count in (1, 2)] for _ in range(bench.repeats)]
     rates = [statistics.median(map(node_steps_per_second, records)) for records in zip(*rounds, strict=True)]
     serial_peak = bench.simulate(operators, flags)[1].peak_bytes

@@ -1,7 +1,6 @@
 """Node-steps per second: against the peer, and between ways of running."""
 
 import json
-import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -27,29 +26,25 @@ def ratios(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for name, element, cells, dt, replicas, steps, peer_steps in CASES:
             operators, flags = bench.box(element, cells), f"--dt {dt} --replicas {replicas} --steps {steps}"
-            peer, ours, conservative, threaded, silent = bench.medians(
+            peer, ours, conservative, threaded = bench.medians(
                 partial(peer_rate, bench, element, cells, dt, peer_steps),
                 partial(bench.rate, operators, flags),
                 partial(bench.rate, operators, f"{flags} --scheme conservative"),
                 partial(bench.rate, operators, flags, threads=2),
-                partial(bench.rate, operators, f"{flags} --series-every 0"),
             )
-            series = f"{100 * (1 - ours / silent):.1f}%"
-            yield [name, peer / 1e6, ours / 1e6, ours / peer, ours / conservative, threaded / ours, series]
+            yield [name, peer / 1e6, ours / 1e6, ours / peer, ours / conservative, threaded / ours]
 
-    header = ["Case", "Peer", "`coupled`", "Ratio", "Cost of `conservative`", "Gain of 2 threads", "Share of series"]
+    header = ["Case", "Peer", "`coupled`", "Ratio", "Cost of `conservative`", "Gain of 2 threads"]
     table("Million node-steps per second on one core", header, rows())
 
 
 def ordering(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for name, _, cells, dt, replicas, steps, _ in (case for case in CASES if case[1] == "tri"):
-            mesh = bench.folder / "shuffled.msh"
-            execute(sys.executable, Path(__file__).with_name("shuffled_mesh.py"), cells, SPACING_2D, mesh)
             flags = f"--dt {dt} --replicas {replicas} --steps {steps}"
             box, shuffled = bench.medians(
                 partial(bench.rate, bench.box("tri", cells, periodic=False), flags),
-                partial(bench.rate, bench.assemble(mesh)[0], flags),
+                partial(bench.rate, bench.shuffled(2, cells), flags),
             )
             yield [name, box / 1e6, shuffled / 1e6, box / shuffled]
 
@@ -61,7 +56,12 @@ def step_size(bench: Bench) -> None:
 
     def rows() -> Iterator[list[object]]:
         operators = bench.box("tri", 21)
-        for scheme, steps in [("linear", [0.5, 2, 4, 8, 20, 50, 200, 1000]), ("conservative", [0.5, 2, 4, 8])]:
+        schemes: dict[str, list[float]] = {
+            "split": [0.5, 2, 4, 7],
+            "linear": [0.5, 4, 20, 200],
+            "conservative": [0.5, 4],
+        }
+        for scheme, steps in schemes.items():
             for dt in steps:
                 flags = f"--scheme {scheme} --dt {dt} --steps 2000 --replicas 128 --initial equilibrium"
                 record, _ = bench.simulate(operators, flags)

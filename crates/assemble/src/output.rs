@@ -14,14 +14,16 @@ use crate::arguments::Arguments;
 const LARGE_TEXT: u64 = 500_000_000;
 
 /// Checks memory and disk before anything is written, and gives the expected entries of each matrix.
-pub fn plan(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler) -> Result<[u64; Operator::ALL.len()], Error> {
-    let entries = Operator::ALL.map(|operator| assembler.estimate_entries(operator) as u64);
-    // One matrix is in memory at a time, beside its row starts and the writer's buffers.
-    let memory = 13 * entries.iter().max().unwrap_or(&0) + 64 * mesh.points.len() as u64 + (32 << 20);
+pub fn plan(arguments: &Arguments, mesh: &Mesh, assembler: &Assembler) -> Result<Vec<(Operator, u64)>, Error> {
+    let estimate = |operator| (operator, assembler.estimate_entries(operator) as u64);
+    let entries: Vec<_> = assembler.operators().into_iter().map(estimate).collect();
+    // One matrix is in memory at a time, or it and its transpose, beside the row starts and the writer's buffers.
+    let held = |&(operator, entries): &(Operator, u64)| entries << u8::from(operator == Operator::NarrowShearFactor);
+    let memory = 13 * entries.iter().map(held).max().unwrap_or(0) + 64 * mesh.points.len() as u64 + (32 << 20);
     let job = format!("assembling {}", arguments.mesh.display());
     require_memory(memory, &job, "use a coarser mesh or a larger machine")?;
 
-    let total: u64 = entries.iter().sum();
+    let total: u64 = entries.iter().map(|matrix| matrix.1).sum();
     let (bytes, remedy) = match arguments.matrix_format {
         MatrixFormat::MatrixMarket => (35 * total, "use --matrix-format parquet, or another disk"),
         MatrixFormat::Parquet => (10 * total, "free some space, or use another disk"),
@@ -57,11 +59,15 @@ pub fn write_mesh(
     Ok(writer.write_geometry(&Geometry { points, node_of_point, blocks: mesh.blocks.iter().map(block).collect() })?)
 }
 
-pub fn write_matrices(writer: &mut OperatorWriter, assembler: &Assembler, entries: &[u64]) -> Result<(), Error> {
+pub fn write_matrices(
+    writer: &mut OperatorWriter,
+    assembler: &Assembler,
+    entries: &[(Operator, u64)],
+) -> Result<(), Error> {
     // Each entry counts once when it is assembled and once when it is written.
-    let progress = Progress::new("assembling", 2 * entries.iter().sum::<u64>());
+    let progress = Progress::new("assembling", 2 * entries.iter().map(|matrix| matrix.1).sum::<u64>());
     let mut done = 0;
-    for (operator, &entries) in Operator::ALL.into_iter().zip(entries) {
+    for &(operator, entries) in entries {
         progress.label(&format!("assembling {}", operator.name()));
         let reach = |passes: f64| progress.set(done + (passes * entries as f64) as u64);
         let matrix = assembler.matrix(operator, &reach);

@@ -68,22 +68,29 @@ impl<'a> Couplings<'a> {
     /// The node's coupling to itself comes first, and then those that carry.
     pub fn of(&mut self, node: usize) -> &[Coupling] {
         let Self { dimension, gradient, transposed, stiffnesses, shear, places, list } = self;
-        let d = *dimension;
+        let (d, trace) = (*dimension, shear_trace(*dimension));
         list.clear();
         coupling(list, places, node);
         for k in 0..d {
             entries(gradient, d * node + k).for_each(|(j, value)| coupling(list, places, j).forward[k] = value);
             for &(viscosity, stiffness) in stiffnesses.iter() {
                 for (column, value) in entries(stiffness, d * node + k) {
-                    coupling(list, places, column / d).viscous[k][column % d] += viscosity * value;
+                    let (other, l) = node_and_component(column, d);
+                    coupling(list, places, other).viscous[k][l] += viscosity * value;
                 }
             }
         }
-        entries(transposed, node).for_each(|(row, value)| coupling(list, places, row / d).backward[row % d] = value);
+        for (row, value) in entries(transposed, node) {
+            let (other, k) = node_and_component(row, d);
+            coupling(list, places, other).backward[k] = value;
+        }
         if let Some(shear) = shear {
             for k in 0..d {
-                for (column, value) in entries(shear, d * node + k).filter(|entry| entry.0 % d == k) {
-                    coupling(list, places, column / d).laplace += value / shear_trace(d);
+                for (column, value) in entries(shear, d * node + k) {
+                    let (other, l) = node_and_component(column, d);
+                    if l == k {
+                        coupling(list, places, other).laplace += value / trace;
+                    }
                 }
             }
             let negligible = ROUND_OFF * list[0].laplace;
@@ -99,6 +106,17 @@ impl<'a> Couplings<'a> {
     }
 }
 
+/// The divisors are constants because this runs for every entry.
+#[inline(always)]
+fn node_and_component(unknown: usize, dimension: usize) -> (usize, usize) {
+    match dimension {
+        1 => (unknown, 0),
+        2 => (unknown / 2, unknown % 2),
+        _ => (unknown / 3, unknown % 3),
+    }
+}
+
+#[inline(always)]
 fn coupling<'a>(list: &'a mut Vec<Coupling>, places: &mut [u32], node: usize) -> &'a mut Coupling {
     if list.get(places[node] as usize).is_none_or(|known| known.node != node) {
         places[node] = list.len() as u32;

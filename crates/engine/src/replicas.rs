@@ -87,11 +87,7 @@ impl<M: Model> Replicas<M> {
     }
 
     /// Each worker takes its batches one after the other, so that a batch stays in its cache.
-    fn on_batches(
-        &mut self,
-        series: &mut Series,
-        work: &(dyn Fn(&M, &mut Worker<M::Scratch>, &mut Batch<M::State>) + Sync),
-    ) {
+    fn on_batches(&mut self, series: &mut Series, work: Work<M>) {
         let (model, share) = (&self.model, self.batches.len().div_ceil(self.workers.len()).max(1));
         let shares = self.batches.par_chunks_mut(share).zip(&mut self.workers);
         shares.for_each(|(batches, worker)| batches.iter_mut().for_each(|batch| work(model, worker, batch)));
@@ -186,3 +182,5 @@ impl<M: Model> Ensemble for Replicas<M> {
         failures
     }
 }
+
+type Work<'a, M> = &'a (dyn Fn(&M, &mut Worker<<M as Model>::Scratch>, &mut Batch<<M as Model>::State>) + Sync);

@@ -9,7 +9,11 @@ use crate::laplace::Laplace;
 use crate::quadrature::{Basis, Mapped, Point, Rule};
 use crate::rows::Rows;
 use crate::space::Space;
+use crate::stars::{self, Strain};
 use crate::{Boundary, Mass, Options, Quadrature, TooLarge, boundary};
+
+/// Up to so many nodes a run is brief, and one shear factor is simpler than two.
+const FEW_NODES: usize = 2000;
 
 /// A mesh, prepared for assembly.
 pub struct Assembler<'a> {
@@ -99,6 +103,17 @@ impl<'a> Assembler<'a> {
         self.space.overlap().map(|point| self.space.mesh.points[point as usize])
     }
 
+    /// The matrices that a folder should hold.
+    pub fn operators(&self) -> Vec<Operator> {
+        let has_stars = self.space.mesh.blocks.iter().any(|block| self.is_sampled_at_corners(block.element));
+        let gains = has_stars && self.volumes.len() > FEW_NODES;
+        Operator::ALL.into_iter().filter(|&operator| gains || operator != Operator::NarrowShearFactor).collect()
+    }
+
+    fn is_sampled_at_corners(&self, element: Element) -> bool {
+        self.options.quadrature == Quadrature::Nodal && matches!(element, Element::Quad | Element::Hex)
+    }
+
     /// About how many entries the matrix has, from a sample of its rows.
     pub fn estimate_entries(&self, operator: Operator) -> usize {
         let (nodes, golden) = (self.volumes.len(), (5f64.sqrt() - 1.0) / 2.0);
@@ -106,6 +121,7 @@ impl<'a> Assembler<'a> {
         let sample = (1..=count).map(|draw| ((draw as f64 * golden).fract() * nodes as f64) as usize);
         let entries = match operator {
             Operator::LaplaceFactor => sample.map(|node| self.laplace().estimate_row(node)).sum(),
+            Operator::NarrowShearFactor => self.stars(sample, 0).nnz(),
             _ => self.rows(operator, sample, 0).nnz(),
         };
         entries * nodes / count
@@ -122,7 +138,41 @@ impl<'a> Assembler<'a> {
                 progress(*node as f64 / count as f64);
             }
         });
-        self.rows(operator, nodes, estimate + estimate / 32)
+        match operator {
+            Operator::NarrowShearFactor => self.stars(nodes, estimate + estimate / 32).transpose_view().to_csr(),
+            _ => self.rows(operator, nodes, estimate + estimate / 32),
+        }
+    }
+
+    /// The transposed narrow factor: the columns of each node's star, and those of other cells that begin at the node.
+    fn stars(&self, nodes: impl Iterator<Item = usize>, capacity: usize) -> Matrix {
+        let (d, mut columns) = (self.space.mesh.dimension, Rows::with_capacity(capacity));
+        let components = forms::shear_components(d);
+        for node in nodes {
+            let mut emit = |strains: &[Strain]| {
+                let push = |column: &[(u32, f64)]| columns.push(column.iter().copied());
+                stars::columns((d, &components), node as u32, strains, self.round_off, push);
+            };
+            let mut star = Vec::new();
+            for (element, points) in self.space.cells_around(node).map(|cell| self.space.cell(cell)) {
+                let (corners, at_corners) = (self.space.corners(points), self.is_sampled_at_corners(element));
+                for (index, point) in self.rule.points(element).iter().enumerate() {
+                    if self.space.node(points[if at_corners { index } else { 0 }]) != node {
+                        continue;
+                    }
+                    let mapped = point.map(d, &corners);
+                    let gradient = |&corner: &usize| {
+                        let node = self.space.node(points[corner]) as u32;
+                        (node, mapped.basis(point.basis[corner], self.round_off).gradient)
+                    };
+                    let strain =
+                        Strain { weight: mapped.weight, gradients: point.active.iter().map(gradient).collect() };
+                    if at_corners { star.push(strain) } else { emit(&[strain]) }
+                }
+            }
+            emit(&star);
+        }
+        columns.finish(d * self.volumes.len())
     }
 
     fn laplace(&self) -> Laplace<'_> {
@@ -142,7 +192,7 @@ impl<'a> Assembler<'a> {
             Operator::Bulk => self.couple(rows, nodes, rule, (d, d), forms::bulk),
             Operator::ShearFactor => self.factor(rows, nodes, &forms::shear_components(d)),
             Operator::BulkFactor => self.factor(rows, nodes, &forms::bulk_components(d)),
-            Operator::LaplaceFactor => unreachable!("it is built by columns"),
+            Operator::LaplaceFactor | Operator::NarrowShearFactor => unreachable!("it is built by columns"),
         }
     }
 

@@ -17,6 +17,7 @@ mod lattice;
 mod quadrature;
 mod rows;
 mod space;
+mod stars;
 
 pub use assembler::Assembler;
 pub use boundary::Boundary;

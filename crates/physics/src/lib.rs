@@ -22,4 +22,4 @@ mod step;
 mod units;
 
 pub use boundaries::constrain;
-pub use model::{ensemble, memory_estimate};
+pub use model::{ensemble, ensemble_with_step, memory_estimate};

@@ -26,13 +26,24 @@ pub fn ensemble(
     settings: &Settings,
     replicas: Range<u32>,
 ) -> Result<Box<dyn Ensemble>, Error> {
+    ensemble_with_step(operators, walls, settings, replicas, &|_| settings.dt)
+}
+
+/// Likewise, with the step that `step` makes of the longest sub-step.
+pub fn ensemble_with_step(
+    operators: Operators,
+    walls: &[Wall],
+    settings: &Settings,
+    replicas: Range<u32>,
+    step: &dyn Fn(f64) -> f64,
+) -> Result<Box<dyn Ensemble>, Error> {
     let processor =
         operators.together(check(&operators, settings).and_then(|()| Processor::new(settings.instructions)))?;
     let build = match settings.precision {
         Precision::Double => [Split::<f64, 1, 2>::build, Split::<f64, 2, 3>::build, Split::<f64, 3, 4>::build],
         Precision::Single => [Split::<f32, 1, 2>::build, Split::<f32, 2, 3>::build, Split::<f32, 3, 4>::build],
     };
-    build[operators.dimension - 1](operators, walls, settings, replicas, processor)
+    build[operators.dimension - 1](operators, walls, (settings, step), replicas, processor)
 }
 
 fn check(operators: &Operators, settings: &Settings) -> Result<(), Error> {
@@ -64,9 +75,9 @@ pub fn memory_estimate(
     let columns = [1, 8, 32][dimension.clamp(1, 3) - 1] * if settings.uses_laplace_factor() { 2 } else { 1 };
     let planes = batches * state + threads.min(batches) * (5 * state + 2 * dimension + 12 + columns);
     let fields = (200 + planes * members * size) as f64 * nodes as f64;
-    // The matrices and a copy of the factors are gone before the fields come, and the packed tables stay.
-    let (tables, matrices) =
-        (if settings.heat.is_some() { 24.0 } else { 10.0 } * entries as f64, 28.0 * entries as f64);
+    // The matrices are gone before the fields come, and the packed tables stay. Heat transposes a factor.
+    let [tables, matrices] =
+        if settings.heat.is_some() { [24.0, 36.0] } else { [10.0, 20.0] }.map(|bytes| bytes * entries as f64);
     (tables + fields.max(matrices + 300.0 * nodes as f64)) as u64
 }
 
@@ -79,12 +90,12 @@ impl<R: Real, const D: usize, const C: usize> Split<R, D, C> {
     fn build(
         operators: Operators,
         walls: &[Wall],
-        settings: &Settings,
+        (settings, step): (&Settings, &dyn Fn(f64) -> f64),
         replicas: Range<u32>,
         processor: Processor,
     ) -> Result<Box<dyn Ensemble>, Error> {
         let (packing, is_shared) = (Packing::for_replicas(replicas.len()), operators.share.is_some());
-        let setup = Setup::<R, D, C>::new(operators, walls, settings, (packing, processor))?;
+        let setup = Setup::<R, D, C>::new(operators, walls, settings, step, (packing, processor))?;
         let (fields, observables, summary) = (start::fields(&setup), observables::names(&setup), summarise(&setup)?);
         let description =
             Description { fields, observables, summary, packing, nodes: setup.mesh.nodes.survey.owned, is_shared };

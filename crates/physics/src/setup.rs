@@ -112,16 +112,16 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         mut operators: Operators,
         walls: &[Wall],
         settings: &Settings,
+        step: &dyn Fn(f64) -> f64,
         lanes: (Packing, Processor),
     ) -> Result<Self, Error> {
         let units = Units::new(&operators, settings);
         units.convert(&mut operators);
-        let (properties, isotherm) = (Properties::new(settings, units), Isotherm::new(settings, units));
+        let (mut properties, isotherm) = (Properties::new(settings, units), Isotherm::new(settings, units));
         let mut constraints = constrain(D, walls);
         constraints.iter_mut().for_each(|wall| wall.velocity = wall.velocity.map(|u| u / units.speed));
         let scalars = scalars::declare(settings, &properties);
-        let mesh = Mesh::new(&operators, (walls, &constraints), (settings, &properties), !scalars.is_empty(), lanes)?;
-        drop(operators);
+        let mesh = Mesh::new(operators, (walls, &constraints), (settings, &properties), !scalars.is_empty(), lanes)?;
 
         let (nodes @ Nodes { space, survey, .. }, mut ledger) = (&mesh.nodes, Ledger::default());
         let plane = |name: &str| scalars.iter().position(|scalar| scalar.name == name);
@@ -150,6 +150,21 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
             free_fall = add(free_fall, -1.0, Directions::part(&survey.directions.conserved, free_fall));
         }
 
+        let reservoirs = walls.iter().filter_map(|wall| match wall.kind {
+            WallKind::Reservoir { density } => Some(density / units.density),
+            _ => None,
+        });
+        let coexisting = isotherm.phases().into_iter().flat_map(|phases| [phases.start, phases.end]);
+        let stiffness = |density| heat.map_or(isotherm.stiffness(density), |heat| heat.stiffness() * hottest);
+        let is_stiffness_constant = settings.is_ideal_gas() && heat.is_none();
+        let phases: Vec<Phase> = (reservoirs.chain(coexisting).chain([properties.density]))
+            .map(|density| Phase { density, stiffness: stiffness(density), is_stiffness_constant })
+            .collect();
+        let speed = constraints.iter().map(|wall| length(wall.velocity)).fold(0.0, f64::max);
+        let longest_substep = pace::longest_substep(space, survey, &properties, &phases, speed);
+        let dt = step(longest_substep * units.time());
+        properties.dt = dt / units.time();
+
         let faces = Face::of_each(walls, survey, units);
         let (mut thrusts, mut openings, mut holding) = (Vec::new(), Vec::new(), Vec::new());
         for face in &faces {
@@ -160,7 +175,7 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
                     Reservoir::of::<R, D>(face.wall, (nodes, &constraints), (&isotherm, &properties), temperature);
                 openings.push(Opening::new(nodes, (face, &faces), reservoir, &properties, &mut ledger));
             } else {
-                let unit = units.mass() * units.speed / settings.dt;
+                let unit = units.mass() * units.speed / dt;
                 let first = *tally.insert(ledger.0.len());
                 for axis in &["x", "y", "z"][..D] {
                     ledger.open(format!("force_{}_{axis}", face.wall.name), unit, false);
@@ -174,19 +189,8 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         let holds = Holds::new(nodes, &holding, |node| from_fn(|k| imposed(node)[k]), rank);
         let wetting = Wetting::new(nodes, &faces, &isotherm, &properties)?;
 
-        let reservoirs = walls.iter().filter_map(|wall| match wall.kind {
-            WallKind::Reservoir { density } => Some(density / units.density),
-            _ => None,
-        });
-        let coexisting = isotherm.phases().into_iter().flat_map(|phases| [phases.start, phases.end]);
-        let stiffness = |density| heat.map_or(isotherm.stiffness(density), |heat| heat.stiffness() * hottest);
-        let is_stiffness_constant = settings.is_ideal_gas() && heat.is_none();
-        let phases: Vec<Phase> = (reservoirs.chain(coexisting).chain([properties.density]))
-            .map(|density| Phase { density, stiffness: stiffness(density), is_stiffness_constant })
-            .collect();
-        let speed = constraints.iter().map(|wall| length(wall.velocity)).fold(0.0, f64::max);
         Ok(Self {
-            longest_substep: pace::longest_substep(space, survey, &properties, &phases, speed),
+            longest_substep,
             scalars: scalars.into_iter().map(|scalar| Carried::new(scalar, nodes, &faces, &mut ledger)).collect(),
             fluid: Fluid::new(settings, &isotherm, &properties),
             is_ideal_gas: settings.is_ideal_gas(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fluctfem_cli::{Error, MemoryLimits, Result};
 use fluctfem_formats::{Operator, OperatorFolder};
-use fluctfem_schema::{LANES, Settings};
+use fluctfem_schema::{LANES, Scheme, Settings};
 use fluctfem_solver::memory_estimate;
 
 use crate::case::{Case, Distribution};
@@ -27,11 +27,16 @@ pub(crate) struct Plan {
 impl Plan {
     /// Collective.
     pub fn new(case: &Case, settings: &Settings, folder: &OperatorFolder, world: &World) -> Result<Self> {
+        // Heat goes to the nodes of a column, and those of the narrow factor reach beyond a cell.
+        let is_narrow =
+            settings.scheme == Scheme::Split && settings.heat.is_none() && folder.has(Operator::NarrowShearFactor);
         let is_needed = |&operator: &Operator| match operator {
             Operator::Mass => folder.has(operator),
             Operator::Bulk | Operator::BulkFactor => settings.bulk_viscosity > 0.0,
             Operator::LaplaceFactor => settings.uses_laplace_factor() && folder.has(operator),
-            Operator::Gradient | Operator::Shear | Operator::ShearFactor => true,
+            Operator::ShearFactor => !is_narrow,
+            Operator::NarrowShearFactor => is_narrow,
+            Operator::Gradient | Operator::Shear => true,
         };
         let matrices: Vec<Operator> = Operator::ALL.into_iter().filter(is_needed).collect();
         let add = |sum: u64, &operator| Ok(sum.saturating_add(folder.open_matrix(operator)?.claimed_entries()));

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use fluctfem_cli::{Error, Result};
-use fluctfem_schema::{Ensemble, Failure, Field, Operators, Series, Settings, State};
+use fluctfem_schema::{Ensemble, Failure, Field, Operators, Series, State};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::advice;
@@ -141,14 +141,16 @@ impl Simulation {
 
 /// Collective. Settles the step and the length of the run too.
 fn build(setup: &mut Setup, operators: Operators) -> Result<Box<dyn Ensemble>> {
-    let Setup { world, walls, extent, settings, case, plan, .. } = setup;
-    let make = |operators, settings: &Settings, replicas| {
-        world.agree(fluctfem_solver::ensemble(operators, walls, settings, replicas).map_err(Error::input))
+    let Setup { world, walls, settings, case, plan, .. } = setup;
+    let replicas = plan.replicas.clone();
+    let built = if case.dt.is_some() {
+        fluctfem_solver::ensemble(operators, walls, settings, replicas)
+    } else {
+        fluctfem_solver::ensemble_with_step(operators, walls, settings, replicas, &rounded_down)
     };
+    let ensemble = world.agree(built.map_err(Error::input))?;
     if case.dt.is_none() {
-        // Any step that needs no parts will do for asking.
-        settings.dt = 1e-3 * extent.side(extent.smallest_volume) / settings.sound_speed_squared.sqrt();
-        let longest = make(operators.clone(), settings, 0..1)?.summary().longest_substep;
+        let longest = ensemble.summary().longest_substep;
         if !longest.is_normal() {
             return Err(Error::input("nothing on this mesh limits the step; give --dt"));
         }
@@ -156,7 +158,6 @@ fn build(setup: &mut Setup, operators: Operators) -> Result<Box<dyn Ensemble>> {
         case.dt = Some(settings.dt);
     }
     case.steps = case.last_step(settings.dt)?;
-    let ensemble = make(operators, settings, plan.replicas.clone())?;
     match ensemble.summary() {
         summary if summary.substeps > MOST_SUBSTEPS => Err(Error::input(format!(
             "--dt {} is {} times the longest stable step, which is {}; check the units, or leave --dt out",

@@ -22,7 +22,7 @@ pub use fields::{Field, Role, State};
 pub use lattice::{Lattice, StencilEntry};
 pub use moments::Moments;
 pub use operator::Operator;
-pub use operators::{Communicator, Matrix, Message, Neighbour, Operators, Share, Viscous, entries};
+pub use operators::{Communicator, Factors, Matrix, Message, Neighbour, Operators, Share, Viscous, entries, together};
 pub use outcome::{Cause, Counts, Error, Failure, Summary};
 pub use series::Series;
 pub use settings::{Heat, Mixture, Settings};

@@ -12,11 +12,21 @@ pub enum Operator {
     BulkFactor,
     /// L with L Lᵀ = (∇φ_i, ∇φ_j), and a row for each node.
     LaplaceFactor,
+    /// Another L with L Lᵀ = K, with fewer columns.
+    NarrowShearFactor,
 }
 
 impl Operator {
-    pub const ALL: [Self; 7] =
-        [Self::Mass, Self::Gradient, Self::Shear, Self::ShearFactor, Self::Bulk, Self::BulkFactor, Self::LaplaceFactor];
+    pub const ALL: [Self; 8] = [
+        Self::Mass,
+        Self::Gradient,
+        Self::Shear,
+        Self::ShearFactor,
+        Self::Bulk,
+        Self::BulkFactor,
+        Self::LaplaceFactor,
+        Self::NarrowShearFactor,
+    ];
 
     /// The file's name without its extension.
     pub fn name(self) -> &'static str {
@@ -28,6 +38,7 @@ impl Operator {
             Self::Bulk => "bulk",
             Self::BulkFactor => "bulk_factor",
             Self::LaplaceFactor => "laplace_factor",
+            Self::NarrowShearFactor => "narrow_shear_factor",
         }
     }
 }

@@ -30,6 +30,13 @@ pub struct Viscous {
     pub factor: Matrix,
 }
 
+/// The noise factors alone.
+pub struct Factors {
+    pub shear: Matrix,
+    pub bulk: Option<Matrix>,
+    pub laplace: Option<Matrix>,
+}
+
 /// One process's part of a mesh.
 ///
 /// Owned nodes come first, and their rows are complete. The gradient's ghost rows hold their entries in owned columns.
@@ -77,12 +84,15 @@ impl Operators {
         self.share.as_ref().map_or(node as u32, |share| share.global[node])
     }
 
-    /// Collective. Fails on all processes if on any, since the others would otherwise wait for it for ever.
+    /// Collective. See [`together`].
     pub fn together<T>(&self, own: Result<T, Error>) -> Result<T, Error> {
-        const ELSEWHERE: &str = "another process cannot set up the solver: its processor lacks the instructions asked for, or its share of the mesh is too large";
-        let mut faults = [f64::from(own.is_err())];
-        self.share.iter().for_each(|share| share.communicator.max(&mut faults));
-        own.and_then(|value| if faults[0] == 0.0 { Ok(value) } else { Err(Error::unsupported(ELSEWHERE)) })
+        together(self.share.as_ref(), own)
+    }
+
+    /// Frees all else.
+    pub fn into_factors(self) -> (Option<Share>, Factors) {
+        let bulk = self.bulk.map(|bulk| bulk.factor);
+        (self.share, Factors { shear: self.shear.factor, bulk, laplace: self.laplace_factor })
     }
 
     /// The kernels index without checks, so they rely on this.
@@ -109,7 +119,16 @@ impl Operators {
     }
 }
 
+/// Collective. Fails on all processes if on any, since the others would otherwise wait for it for ever.
+pub fn together<T>(share: Option<&Share>, own: Result<T, Error>) -> Result<T, Error> {
+    const ELSEWHERE: &str = "another process cannot set up the solver: its processor lacks the instructions asked for, or its share of the mesh is too large";
+    let mut faults = [f64::from(own.is_err())];
+    share.iter().for_each(|share| share.communicator.max(&mut faults));
+    own.and_then(|value| if faults[0] == 0.0 { Ok(value) } else { Err(Error::unsupported(ELSEWHERE)) })
+}
+
 /// The columns and values of one row.
+#[inline]
 pub fn entries(matrix: &Matrix, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
     let range = matrix.indptr().outer_inds_sz(row);
     matrix.indices()[range.clone()].iter().zip(&matrix.data()[range]).map(|(&column, &value)| (column as usize, value))

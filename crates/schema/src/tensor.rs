@@ -11,19 +11,23 @@ pub fn trace(tensor: &Tensor) -> f64 {
     tensor[0][0] + tensor[1][1] + tensor[2][2]
 }
 
+#[inline]
 pub fn apply(tensor: &Tensor, vector: Point) -> Point {
     tensor.map(|row| dot(row, vector))
 }
 
+#[inline]
 pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
+#[inline]
 pub fn length(vector: Point) -> f64 {
     dot(vector, vector).sqrt()
 }
 
 /// a + factor · b
+#[inline]
 pub fn add(a: Point, factor: f64, b: Point) -> Point {
     std::array::from_fn(|k| a[k] + factor * b[k])
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use fluctfem_schema::{Ensemble, Error, Operators, Scheme, Settings, Wall};
 
-pub use fluctfem_physics::constrain;
+pub use fluctfem_physics::{constrain, ensemble_with_step};
 
 /// All replicas are at rest, at step 0. The walls are those of the whole mesh, and the same on every process.
 pub fn ensemble(

@@ -49,7 +49,7 @@ fn names_in(sandbox: &Sandbox) -> Vec<String> {
 
 #[track_caller]
 fn assert_same_operators(found: &OperatorFolder, expected: &OperatorFolder) {
-    for operator in Operator::ALL {
+    for operator in Operator::ALL.into_iter().filter(|&operator| expected.has(operator)) {
         let [found, expected] = [found, expected].map(|folder| folder.matrix(operator).unwrap());
         let largest = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
         assert!(largest((&found - &expected).data()) <= 1e-12 * largest(expected.data()), "{operator:?}");

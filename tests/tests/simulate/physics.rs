@@ -238,3 +238,19 @@ fn the_scalar_factor_is_checked_only_where_it_is_used() {
     assert!(Rows::of(&sandbox, "plain").series[..3] == before.series);
     sandbox.run(&format!("{SIMULATE} --diffusivity 1 -o slices --steps 2"));
 }
+
+#[test]
+fn a_large_mesh_of_quadrilaterals_draws_its_stress_on_the_narrow_factor_while_that_fits() {
+    let sandbox = square();
+    sandbox.box_operators("a", "--size 460,460 --cells 46,46 --element quad --periodic x");
+    sandbox.box_operators("b", "--size 460,500 --cells 46,46 --element quad --periodic x");
+    let run = |name: &str| {
+        sandbox.run(&format!("{SIMULATE} --scheme split --steps 2 -o {name}"));
+        Rows::of(&sandbox, name).series
+    };
+    let narrow = run("narrow");
+    sandbox.write("a.ops/narrow_shear_factor.mtx", sandbox.read("b.ops/narrow_shear_factor.mtx"));
+    let stale = run("stale");
+    fs::remove_file(sandbox.path("a.ops/narrow_shear_factor.mtx")).unwrap();
+    assert!(run("wide") == stale && stale != narrow);
+}

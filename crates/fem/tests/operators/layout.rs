@@ -74,6 +74,16 @@ fn the_scalar_factor_of_a_regular_box_has_one_column_for_each_edge_along_an_axis
 }
 
 #[test]
+fn the_narrow_factor_of_a_regular_box_has_the_mean_strains_and_the_second_differences() {
+    for (element, columns, entries) in [(Element::Quad, 6, 20), (Element::Hex, 14, 49)] {
+        let mesh = BoxMesh { size: [1.1e-8, 0.7e-8, 3e-8], ..periodic(element, 1.0, 7) }.build().unwrap();
+        let assembler = Assembler::new(&mesh, Options::default()).unwrap();
+        let (l, nodes) = (assembler.matrix(Operator::NarrowShearFactor, &|_| {}), assembler.volumes().len());
+        assert_eq!((l.cols(), l.nnz()), (columns * nodes, entries * nodes), "{element}");
+    }
+}
+
+#[test]
 fn consecutive_columns_are_near_in_space() {
     let mesh = BoxMesh::cube(Element::Tri, 64.0, 64).build().unwrap();
     let operators = Operators::assemble(&mesh, Options::default());

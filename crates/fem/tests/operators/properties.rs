@@ -87,6 +87,15 @@ fn the_factors_square_to_the_stiffness() {
     });
 }
 
+#[test]
+fn the_narrow_factor_squares_to_the_shear_stiffness() {
+    for_all_boxes(|Case { operators: o, stiffness, shape, options, .. }| {
+        let l = Assembler::new(&shape.build().unwrap(), *options).unwrap().matrix(Operator::NarrowShearFactor, &|_| {});
+        assert_same(&(&l * &transposed(&l)), &o.shear, *stiffness);
+        assert!(l.cols() <= o.shear_factor.cols());
+    });
+}
+
 /// A is the trace of each block of the shear stiffness, over a number that depends on the dimension.
 #[test]
 fn the_scalar_factor_squares_to_the_scalar_stiffness() {

@@ -92,7 +92,7 @@ impl OperatorFolder {
             Operator::Mass => (nodes, Some(nodes)),
             Operator::Gradient => (unknowns, Some(nodes)),
             Operator::Shear | Operator::Bulk => (unknowns, Some(unknowns)),
-            Operator::ShearFactor | Operator::BulkFactor => (unknowns, None),
+            Operator::ShearFactor | Operator::NarrowShearFactor | Operator::BulkFactor => (unknowns, None),
             Operator::LaplaceFactor => (nodes, None),
         };
         MatrixFile::open(&self.path.join(name), rows, columns)

@@ -103,7 +103,7 @@ impl<R: Real, const D: usize, const C: usize> Pass<R, 0, D> for Pull<'_, R, D, C
                 |other, [forward, _]| {
                     let change = density.at(other) - own;
                     gradient = forward.resize().mul_add(change, gradient);
-                    squares = squares - forward[D] * change * change;
+                    squares += -forward[D] * change * change;
                 },
             );
             let ([area, inverse_volume, per_hidden], direction) = (sizes.vector_at(node).0, direction.vector_at(node));

@@ -26,9 +26,14 @@ fn row(matrix: &Matrix, index: usize) -> impl Iterator<Item = (u32, f64)> {
 }
 
 /// The factor of K = μ K_shear + ζ K_bulk, from each viscosity with its factor.
-pub(super) fn of_stress(dimension: usize, global: &[u32], parts: &[(f64, &Matrix)]) -> Merged {
-    Merged::new(dimension, global, &|index, list| {
-        for (&(viscosity, factor), first) in parts.iter().zip([0, BULK_LABELS]).filter(|(part, _)| part.0 > 0.0) {
+pub(super) fn of_stress(dimension: usize, global: &[u32], mut parts: Vec<(f64, Matrix)>) -> Merged {
+    // The largest of all matrices is not copied if that can be helped.
+    if let Some((viscosity, mut factor)) = (parts.len() == 1).then(|| parts.remove(0)) {
+        factor.scale(viscosity.sqrt());
+        return Merged::new(dimension, global, factor.into_raw_storage());
+    }
+    Merged::from_rows(dimension, global, |index, list| {
+        for ((viscosity, factor), first) in parts.iter().zip([0, BULK_LABELS]).filter(|(part, _)| part.0 > 0.0) {
             list.extend(
                 row(factor, index).map(|(column, value)| (column.wrapping_add(first), viscosity.sqrt() * value)),
             );
@@ -39,7 +44,7 @@ pub(super) fn of_stress(dimension: usize, global: &[u32], parts: &[(f64, &Matrix
 /// L_A, or in its place the shear factor's slices side by side: the trace of K_shear is a multiple of A.
 pub(super) fn of_slope(dimension: usize, global: &[u32], own: Option<&Matrix>, shear: &Matrix) -> Merged {
     let scale = fluctfem_engine::shear_trace(dimension).sqrt().recip();
-    Merged::new(1, global, &|node, list| match own {
+    Merged::from_rows(1, global, |node, list| match own {
         Some(factor) => list.extend(row(factor, node)),
         None => (0..dimension).for_each(|k| {
             let label = |column: u32| column.wrapping_mul(dimension as u32).wrapping_add(k as u32);
@@ -53,7 +58,7 @@ impl<R: Real, const N: usize> Factor<R, N> {
         let (space, volumes) = (&nodes.space, &nodes.survey.volumes);
         let columns =
             space.columns(&factor.labels, |node, list| (0..N).for_each(|k| list.extend(factor.row(node, k))))?;
-        let terms = |node, k| factor.row(node, k).iter().map(|&(column, value)| (column as usize, 0, value));
+        let terms = |node, k| factor.row(node, k).map(|(column, value)| (column as usize, 0, value));
         let (to_nodes, mut mean, mut heating) = (Sparse::new(space, &columns, terms)?, None, None);
         if with_mean {
             let transposed = factor.by_columns();

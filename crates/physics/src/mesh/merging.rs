@@ -7,11 +7,15 @@ use fluctfem_schema::Matrix;
 /// Relative, and well above round-off.
 const PARALLEL: f64 = 1e-11;
 
+/// The starts of the rows, the columns and the values.
+type Storage = (Vec<usize>, Vec<u32>, Vec<f64>);
+
 /// By rows, of which a node has `components`.
 pub(super) struct Merged {
     components: usize,
     starts: Vec<usize>,
-    entries: Vec<(u32, f64)>,
+    columns: Vec<u32>,
+    values: Vec<f64>,
     /// Each column's number in the whole factor, which keys its noise.
     pub labels: Vec<u32>,
 }
@@ -19,8 +23,6 @@ pub(super) struct Merged {
 /// What tells parallel columns from others.
 #[derive(Clone, Copy, Default)]
 struct Signature {
-    /// A hash of its rows.
-    pattern: u64,
     square: f64,
     /// Its products with two fixed random vectors.
     probes: [f64; 2],
@@ -37,49 +39,57 @@ impl Signature {
 
 impl Merged {
     /// `global` has the local nodes' numbers in the whole mesh. `row` appends the labels and values in a row.
-    pub fn new(components: usize, global: &[u32], row: &dyn Fn(usize, &mut Vec<(u32, f64)>)) -> Self {
-        let (mut starts, mut entries) = (vec![0], Vec::new());
+    pub fn from_rows(components: usize, global: &[u32], row: impl Fn(usize, &mut Vec<(u32, f64)>)) -> Self {
+        let (mut starts, mut entries, mut list) = (vec![0], (Vec::new(), Vec::new()), Vec::new());
         for index in 0..components * global.len() {
-            row(index, &mut entries);
-            starts.push(entries.len());
+            row(index, &mut list);
+            entries.extend(list.drain(..));
+            starts.push(entries.0.len());
         }
-        let labels = renumber(&mut entries);
-        let mut merged = Self { components, starts, entries, labels };
+        Self::new(components, global, (starts, entries.0, entries.1))
+    }
+
+    /// From compressed rows, in place. Rows that are missing at the end are empty.
+    pub fn new(components: usize, global: &[u32], (mut starts, mut columns, values): Storage) -> Self {
+        starts.resize(components * global.len() + 1, values.len());
+        let labels = renumber(&mut columns);
+        let mut merged = Self { components, starts, columns, values, labels };
         merged.scale_columns(&merged.merging_scales(global));
         merged
     }
 
-    pub fn row(&self, node: usize, component: usize) -> &[(u32, f64)] {
+    pub fn row(&self, node: usize, component: usize) -> impl Iterator<Item = (u32, f64)> + use<'_> {
         let index = self.components * node + component;
-        &self.entries[self.starts[index]..self.starts[index + 1]]
+        let range = self.starts[index]..self.starts[index + 1];
+        self.columns[range.clone()].iter().copied().zip(self.values[range].iter().copied())
     }
 
     /// The transpose.
     pub fn by_columns(&self) -> Matrix {
-        let (columns, values) = self.entries.iter().copied().unzip();
         let shape = (self.starts.len() - 1, self.labels.len());
-        let rows = Matrix::new_from_unsorted(shape, self.starts.clone(), columns, values).ok();
-        rows.expect("a row has each column once").transpose_into().into_csr()
+        let rows = Matrix::new_from_unsorted(shape, self.starts.clone(), self.columns.clone(), self.values.clone());
+        rows.map_err(|parts| parts.3).expect("a row has each column once").transpose_into().into_csr()
     }
 
     /// Zero for a column that an earlier one takes in.
     fn merging_scales(&self, global: &[u32]) -> Vec<f64> {
         let mut signatures = vec![Signature::default(); self.labels.len()];
+        // A hash of each column's rows, and the column.
+        let mut order: Vec<(u32, u32)> = (0..self.labels.len() as u32).map(|column| (0, column)).collect();
         for (node, component) in (0..global.len()).flat_map(|node| (0..self.components).map(move |k| (node, k))) {
             let mix = |hash: u64, factor: u64| (hash ^ hash >> 31).wrapping_mul(factor);
             let hash = [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb]
                 .into_iter()
                 .fold(4 * u64::from(global[node]) + component as u64 + 1, mix);
             let probes = [hash >> 32, hash >> 8].map(|bits| f64::from(bits as i32) / f64::from(i32::MAX));
-            for &(column, value) in self.row(node, component) {
-                let signature = &mut signatures[column as usize];
-                signature.pattern = signature.pattern.wrapping_add(hash);
+            for (column, value) in self.row(node, component).filter(|entry| entry.1 != 0.0) {
+                let (signature, pattern) = (&mut signatures[column as usize], &mut order[column as usize].0);
+                *pattern = pattern.wrapping_add((hash >> 20) as u32);
                 signature.square += value * value;
                 (0..2).for_each(|k| signature.probes[k] += value * probes[k]);
             }
         }
-        let mut order: Vec<(u64, u32)> = signatures.iter().map(|signature| signature.pattern).zip(0..).collect();
-        order.sort_unstable();
+        order.sort_unstable_by_key(|&(pattern, column)| u64::from(pattern) << 32 | u64::from(column));
         let mut squares: Vec<f64> = signatures.iter().map(|signature| signature.square).collect();
         for group in order.chunk_by(|a, b| a.0 == b.0) {
             for (place, column) in group.iter().map(|entry| entry.1 as usize).enumerate() {
@@ -92,8 +102,10 @@ impl Merged {
                 }
             }
         }
-        let scale = |(square, own): (f64, Signature)| if square > 0.0 { (square / own.square).sqrt() } else { 0.0 };
-        squares.into_iter().zip(signatures).map(scale).collect()
+        for (square, own) in squares.iter_mut().zip(signatures).filter(|(square, _)| **square > 0.0) {
+            *square = (*square / own.square).sqrt();
+        }
+        squares
     }
 
     fn scale_columns(&mut self, scales: &[f64]) {
@@ -107,22 +119,23 @@ impl Merged {
         let (mut start, mut filled) = (0, 0);
         for end in &mut self.starts[1..] {
             for entry in std::mem::replace(&mut start, *end)..*end {
-                let (column, value) = self.entries[entry];
-                self.entries[filled] = (places[column as usize], value * scales[column as usize]);
-                filled += usize::from(scales[column as usize] > 0.0);
+                let column = self.columns[entry] as usize;
+                (self.columns[filled], self.values[filled]) = (places[column], self.values[entry] * scales[column]);
+                filled += usize::from(self.values[filled] != 0.0);
             }
             *end = filled;
         }
-        self.entries.truncate(filled);
+        self.columns.truncate(filled);
+        self.values.truncate(filled);
     }
 }
 
 /// Replaces each label by its rank among those in use, and gives those.
-fn renumber(entries: &mut [(u32, f64)]) -> Vec<u32> {
+fn renumber(columns: &mut [u32]) -> Vec<u32> {
     const BLOCK: usize = 1 << 16;
     // A process's share of the columns is sparse, so only the blocks of labels that it uses get a table.
     let mut ranks: Vec<Vec<u32>> = vec![Vec::new(); BLOCK];
-    for &(label, _) in entries.iter() {
+    for &label in columns.iter() {
         let block = &mut ranks[label as usize / BLOCK];
         block.resize(block.len().max(label as usize % BLOCK + 1), u32::MAX);
         block[label as usize % BLOCK] = 0;
@@ -134,6 +147,6 @@ fn renumber(entries: &mut [(u32, f64)]) -> Vec<u32> {
             labels.push((first + offset) as u32);
         }
     }
-    entries.iter_mut().for_each(|entry| entry.0 = ranks[entry.0 as usize / BLOCK][entry.0 as usize % BLOCK]);
+    columns.iter_mut().for_each(|label| *label = ranks[*label as usize / BLOCK][*label as usize % BLOCK]);
     labels
 }

@@ -6,7 +6,7 @@ use fluctfem_engine::planes::{Edges, Projectors, Stiffness};
 use fluctfem_engine::simd::{Processor, Real};
 use fluctfem_engine::{Coupling, Couplings, Packing};
 use fluctfem_schema::tensor::apply;
-use fluctfem_schema::{Constraint, Error, Operators, Settings, Wall};
+use fluctfem_schema::{Constraint, Error, Factors, Operators, Settings, Wall, together};
 
 use super::factor::{self, Factor};
 use super::nodes::{Nodes, Survey};
@@ -31,24 +31,43 @@ pub(crate) struct Mesh<R, const D: usize, const C: usize> {
 impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
     /// Collective. The operators are in the solver's units.
     pub fn new(
-        operators: &Operators,
+        operators: Operators,
         (walls, constraints): (&[Wall], &[Constraint]),
         (settings, properties): (&Settings, &Properties),
         has_scalars: bool,
         lanes: (Packing, Processor),
     ) -> Result<Self, Error> {
-        let couplings = &mut Couplings::new(operators, properties.viscosities, true);
-        let (space, survey) = Survey::new(operators, couplings, (walls, constraints), properties, lanes)?;
+        let (mut couplings, has_heat) =
+            (Couplings::new(&operators, properties.viscosities, true), settings.heat.is_some());
+        let (space, survey) = Survey::new(&operators, &mut couplings, (walls, constraints), properties, lanes)?;
         let nodes = Nodes::new(space, survey, properties);
-        let mesh =
-            Self::on(nodes, operators, couplings, constraints, (settings.heat.is_some(), has_scalars), properties);
-        operators.together(mesh)
+        let mesh = operators.together(Self::on(nodes, couplings, constraints, (has_heat, has_scalars), properties))?;
+        // The other matrices go first, which lowers the peak of memory.
+        let (share, factors) = operators.into_factors();
+        together(share.as_ref(), mesh.with_noise(factors, (has_heat, has_scalars), properties))
     }
 
+    fn with_noise(
+        self,
+        Factors { shear, bulk, laplace }: Factors,
+        (has_heat, has_scalars): (bool, bool),
+        properties: &Properties,
+    ) -> Result<Self, Error> {
+        let (nodes, global) = (&self.nodes, &self.nodes.survey.global);
+        let slope = (self.laplacian.is_some() && properties.is_noisy())
+            .then(|| Factor::new(nodes, &factor::of_slope(D, global, laplace.as_ref(), &shear), has_scalars, false))
+            .transpose()?;
+        let parts = properties.viscosities.into_iter().zip([shear].into_iter().chain(bulk)).collect();
+        let stress = (properties.viscosities != [0.0; 2] && (properties.is_noisy() || has_heat))
+            .then(|| Factor::new(nodes, &factor::of_stress(D, global, parts), has_heat, has_heat))
+            .transpose()?;
+        Ok(Self { stress, slope, ..self })
+    }
+
+    /// With no factors yet.
     fn on(
         nodes: Nodes<R>,
-        operators: &Operators,
-        couplings: &mut Couplings,
+        mut couplings: Couplings,
         constraints: &[Constraint],
         (has_heat, has_scalars): (bool, bool),
         properties: &Properties,
@@ -83,16 +102,7 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
         let has_slopes = has_scalars || properties.capillarity > 0.0;
         let laplace = |node| couplings.of(node)[1..].iter().map(|edge| (edge.node, [[edge.laplace]])).collect();
         let laplacian = has_slopes.then(|| Stiffness::new(space, laplace)).transpose()?;
-        let factors = [&operators.shear].into_iter().chain(&operators.bulk).map(|viscous| &viscous.factor);
-        let parts: Vec<_> = properties.viscosities.into_iter().zip(factors).collect();
-        let stress = (properties.viscosities != [0.0; 2] && (properties.is_noisy() || has_heat))
-            .then(|| Factor::new(&nodes, &factor::of_stress(D, global, &parts), has_heat, has_heat))
-            .transpose()?;
-        let slope = || factor::of_slope(D, global, operators.laplace_factor.as_ref(), &operators.shear.factor);
-        let slope = (has_slopes && properties.is_noisy())
-            .then(|| Factor::new(&nodes, &slope(), has_scalars, false))
-            .transpose()?;
-        Ok(Self { nodes, flux, push, friction, free, laplacian, stress, slope })
+        Ok(Self { nodes, flux, push, friction, free, laplacian, stress: None, slope: None })
     }
 }
 

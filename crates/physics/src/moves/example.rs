@@ -65,7 +65,7 @@ fn the_term_acts_on_every_node() {
         share: None,
     };
     let lanes = (Packing::Nodes, Processor::new(None).unwrap());
-    let setup = Setup::<f64, 2, 3>::new(operators, &[], &Settings::paper(Scheme::Split, 1.0), lanes).unwrap();
+    let setup = Setup::<f64, 2, 3>::new(operators, &[], &Settings::paper(Scheme::Split, 1.0), &|_| 1.0, lanes).unwrap();
     let (mut scratch, mut flow) = (Scratch::new(&setup, false), setup.new_flow());
     flow.density.fill(2.0);
     flow.velocity.fill(3.0);

@@ -165,12 +165,13 @@ impl<'a> Reader<'a> {
             residual.values[row as usize] -= value * sums.get(column).map_or(0.0, |sum| *sum);
         }
         let broken = match operator {
-            Operator::LaplaceFactor => "L L^T differs from the scalar stiffness that the shear matrix implies".into(),
-            _ => format!("L L^T differs from the {} matrix K", operator.name().trim_end_matches("_factor")),
+            Operator::LaplaceFactor => "L L^T differs from the scalar stiffness that the shear matrix implies",
+            Operator::BulkFactor => "L L^T differs from the bulk matrix K",
+            _ => "L L^T differs from the shear matrix K",
         };
         let remedy =
             "so the noise would break the fluctuation-dissipation balance; write both at unit viscosity, from one mesh";
-        self.require(&residual, &path, &broken, remedy)?;
+        self.require(&residual, &path, broken, remedy)?;
         let ghosts = self.widen_halo(&owned, foreign, d);
         Ok(Factor { owned, ghosts, rows_per_node: d as usize })
     }

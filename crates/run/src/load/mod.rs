@@ -39,19 +39,35 @@ pub(crate) struct Portion {
 /// Collective.
 pub(crate) fn load(folder: &OperatorFolder, settings: &Settings, plan: &Plan, world: &World) -> Result<Loaded> {
     let nodes = folder.info().nodes as u32;
-    let layout = if plan.shares_mesh { partition::layout(folder, world)? } else { Layout::whole(nodes) };
-    let reader = Reader::new(folder, layout, world.console.progress("loading", plan.entries));
-    world.agree(read(reader, settings.scheme == Scheme::Split, plan, world))
+    let attempt = |shear_factor: Operator| {
+        let layout = if plan.shares_mesh { partition::layout(folder, world)? } else { Layout::whole(nodes) };
+        let reader = Reader::new(folder, layout, world.console.progress("loading", plan.entries));
+        world.agree(read(reader, (shear_factor, settings.scheme == Scheme::Split), plan, world))
+    };
+    if !plan.matrices.contains(&Operator::NarrowShearFactor) {
+        return attempt(Operator::ShearFactor);
+    }
+    // A script may have replaced the required files and left this one.
+    attempt(Operator::NarrowShearFactor).or_else(|fault| {
+        let loaded = attempt(Operator::ShearFactor)?;
+        world.console.warn(&format!("{fault}. The run uses shear_factor instead, which is slower"));
+        Ok(loaded)
+    })
 }
 
-fn read(mut reader: Reader, whole_columns: bool, plan: &Plan, world: &World) -> Result<Loaded> {
+fn read(
+    mut reader: Reader,
+    (shear_factor, whole_columns): (Operator, bool),
+    plan: &Plan,
+    world: &World,
+) -> Result<Loaded> {
     let (folder, reads) = (reader.folder, |operator| plan.matrices.contains(&operator));
     let gradient = reader.gradient()?;
     let mass = reads(Operator::Mass).then(|| reader.symmetric(Operator::Mass, false)).transpose()?;
     let shear = reader.symmetric(Operator::Shear, reads(Operator::LaplaceFactor))?;
     let bulk = reads(Operator::Bulk).then(|| reader.symmetric(Operator::Bulk, false)).transpose()?;
     let mut factor = |operator, probed| reader.factor(operator, probed, whole_columns);
-    let shear_factor = factor(Operator::ShearFactor, shear.probed)?;
+    let shear_factor = factor(shear_factor, shear.probed)?;
     let bulk =
         bulk.map(|bulk| factor(Operator::BulkFactor, bulk.probed).map(|factor| (bulk.rows, factor))).transpose()?;
     let laplace_factor = shear.probed_scalar.map(|probed| factor(Operator::LaplaceFactor, probed)).transpose()?;

@@ -59,7 +59,7 @@ impl Layers {
         let local: Vec<f64> = (0..CELLS).map(|i| scale[scalar + i].powi(2)).collect();
         let own = |i: usize, j: usize| entry(scalar + i, scalar + j) - if i == j { local[i] / width } else { 0.0 };
         let with_velocity =
-            |i: usize, face: usize| if face % CELLS == 0 { 0.0 } else { entry(scalar + i, NORMAL + face) };
+            |i: usize, face: usize| if face.is_multiple_of(CELLS) { 0.0 } else { entry(scalar + i, NORMAL + face) };
         Some(Self {
             own: Mat::from_fn(CELLS, CELLS, own),
             with_velocity: Mat::from_fn(CELLS, CELLS + 1, with_velocity),
@@ -206,7 +206,7 @@ impl Equations {
 
     /// The derivative at a face of a field that vanishes on the walls, and the face's share of a cell.
     fn slope(&self, field: usize, face: usize) -> (Form, f64) {
-        let share = if face % CELLS == 0 { 0.5 } else { 1.0 };
+        let share = if face.is_multiple_of(CELLS) { 0.5 } else { 1.0 };
         let below = face.checked_sub(1).map(|cell| (cell, -1.0));
         let cells = below.into_iter().chain((face < CELLS).then_some((face, 1.0)));
         (cells.map(|(cell, sign)| (field + cell, sign / (share * self.width()))).collect(), share)
