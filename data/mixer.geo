@@ -27,7 +27,7 @@ For column In {1:columns}
     For k In {1:4}
       Circle(first + k - 1) = {centre + k, centre, centre + k % 4 + 1};
     EndFor
-    hole = newcl;
+    hole = newll;
     Curve Loop(hole) = {first:first + 3};
     holes[] += hole;
     posts[] += {first:first + 3};

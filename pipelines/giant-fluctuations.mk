@@ -17,7 +17,7 @@ $(call mesh,strip,box --size 128$(comma)3 --cells 128$(comma)3 --element quad --
 $(call operators,strip,strip)
 STIRRED := $(MIXTURE) --kb 1e-6 --viscosity 1 --diffusivity 1 --concentration-gradient 0$(comma)-0.1 \
   --initial equilibrium --series-every 0 --snapshot-every $(call interval,8) --dt 12.5
-$(call run,weightless,strip,$(STIRRED) $(call ensemble,16,8000))
+$(call run,weightless,strip,$(STIRRED) $(call ensemble,48,8000))
 $(call run,heavy-side-down,strip,$(STIRRED) --solutal-expansion 0.5 --acceleration 0$(comma)-0.01 $(call ensemble,16,4000))
 $(call figure,giant-fluctuations,weightless heavy-side-down,shadowgraph --from $(call shortened,2000))
 

@@ -23,6 +23,7 @@ pub(crate) struct Properties {
     pub viscosities: [f64; 2],
     /// κ
     pub capillarity: f64,
+    pub has_heat: bool,
     pub gravity: Point,
     pub accuracy: Accuracy,
     pub seed: u64,
@@ -41,6 +42,7 @@ impl Properties {
             molecule: settings.molecule_mass() / units.mass(),
             viscosities: [settings.viscosity / viscosity, settings.bulk_viscosity / viscosity],
             capillarity: settings.capillarity * units.density / units.potential() / units.length / units.length,
+            has_heat: settings.heat.is_some(),
             gravity: settings.acceleration.map(|g| g * units.time() / units.speed),
             accuracy: Accuracy { tolerance: settings.tolerance, max_iterations: settings.max_iterations },
             seed: settings.seed,

@@ -121,7 +121,7 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         let mut constraints = constrain(D, walls);
         constraints.iter_mut().for_each(|wall| wall.velocity = wall.velocity.map(|u| u / units.speed));
         let scalars = scalars::declare(settings, &properties);
-        let mesh = Mesh::new(operators, (walls, &constraints), (settings, &properties), !scalars.is_empty(), lanes)?;
+        let mesh = Mesh::new(operators, (walls, &constraints), &properties, !scalars.is_empty(), lanes)?;
 
         let (nodes @ Nodes { space, survey, .. }, mut ledger) = (&mesh.nodes, Ledger::default());
         let plane = |name: &str| scalars.iter().position(|scalar| scalar.name == name);

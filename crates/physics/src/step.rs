@@ -108,12 +108,16 @@ impl<R: Real, const D: usize, const C: usize> Stepper<'_, R, D, C> {
         if !stage.members.is_empty() {
             self.complete(state, stage, &forces);
         }
+        squeeze(self.setup, self.scratch, &mut apart, &mut halves, Moment::InPlaceOf(2.0));
         for piece in [2 * stage.piece, 2 * stage.piece + 1] {
             halves.piece = piece;
             if !halves.members.is_empty() {
                 self.take(&mut apart, &mut halves);
             }
         }
+        halves.dt = stage.dt;
+        squeeze(self.setup, self.scratch, &mut apart, &mut halves, Moment::InPlaceOf(0.5));
+        self.report(&apart, &mut halves);
         state.copy_members(&apart, halves.members);
         stage.members = stage.members.iter().chain(halves.members.iter()).collect();
         self.scratch.spare_states.push(apart);

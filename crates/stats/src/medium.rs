@@ -152,7 +152,7 @@ impl Medium {
         }
         let scaled = |(scalar, values): (&Scalar, &Vec<f64>)| {
             let mass = |i: usize| fluid.density * self.volumes[i];
-            let (mean, spread) = scalar.moments(values, mass);
+            let (mean, spread) = scalar.moments(values, &self.volumes, mass);
             let variance = if scalar.law == Law::Unknown { spread } else { scalar.law.variance(mean, 1.0) };
             let scaled = |i: usize| (values[i] - mean) * (mass(i) / variance).sqrt();
             (0..values.len()).map(|i| if scalar.is_free(i) { scaled(i) } else { 0.0 }).collect()
@@ -182,7 +182,7 @@ impl Medium {
             n * moment(3) / ((n - 1.0) * (n - 2.0) * fluid.molecular_mass().powi(2) * fluid.density),
         ];
         let scalars = self.scalars.iter().zip(frame.scalars).map(|(scalar, values)| {
-            let (mean, spread) = scalar.moments(values, mass);
+            let (mean, spread) = scalar.moments(values, &self.volumes, mass);
             spread / scalar.law.variance(mean, 1.0)
         });
         flow.into_iter().chain(scalars).collect()

@@ -55,11 +55,17 @@ impl Scalar {
         (0..nodes).filter(|&node| self.is_free(node))
     }
 
-    /// The mean under a weight, and the weighted squares about it over the number of free nodes less one.
-    pub(crate) fn moments(&self, values: &[f64], weight: impl Fn(usize) -> f64) -> (f64, f64) {
+    /// The mean under a weight, and the weighted squares about it over the degrees of freedom.
+    pub(crate) fn moments(&self, values: &[f64], volumes: &[f64], weight: impl Fn(usize) -> f64) -> (f64, f64) {
         let all = || 0..values.len();
         let mean = all().map(|i| weight(i) * values[i]).sum::<f64>() / all().map(&weight).sum::<f64>();
         let squares: f64 = all().map(|i| weight(i) * (values[i] - mean).powi(2)).sum();
-        (mean, squares / (self.free_nodes(values.len()).count() as f64 - 1.0))
+        (mean, squares / degrees(volumes, |node| self.is_free(node)))
     }
+}
+
+/// The free nodes, less their share of the volume, which is what taking out the mean costs.
+pub(crate) fn degrees(volumes: &[f64], is_free: impl Fn(usize) -> bool) -> f64 {
+    let total: f64 = volumes.iter().sum();
+    (0..volumes.len()).filter(|&node| is_free(node)).map(|node| 1.0 - volumes[node] / total).sum()
 }

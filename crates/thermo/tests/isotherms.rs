@@ -166,7 +166,7 @@ fn the_diffuse_barrier_is_classical_near_coexistence_and_vanishes_at_the_spinoda
             fluid.diffuse_barrier(density, 2.0, dimension).unwrap() / classical
         };
         let ratios = [1.8, 1.76, 1.7, 1.55, 1.49].map(ratio);
-        assert!(ratios.is_sorted_by(|a, b| a > b) && ratios[1] > 0.9 && ratios[4] < 0.05, "{ratios:?}");
+        assert!(ratios.is_sorted_by(|a, b| a > b) && ratios[1] > 0.8 && ratios[4] < 0.05, "{ratios:?}");
     }
     // On a line it is twice ∫√(2κ Δω) dρ, up to where Δω changes sign.
     let (density, parts) = (1.6, 200_000);

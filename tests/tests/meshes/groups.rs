@@ -31,19 +31,23 @@ fn a_seam_with_opposite_diagonals_is_refused_by_both_programs() {
 #[test]
 fn a_baffle_holds_the_flow_back() {
     let Some(sandbox) = with_cases("a_baffle_holds_the_flow_back") else { return };
-    let speed = |options: &str, message: &str| {
+    let speed = |scheme: &str, options: &str, message: &str| {
         assembled(&sandbox, "plate-in-walls.geo", options).expect_message(message);
         let _ = std::fs::remove_dir_all(sandbox.path("run"));
-        sandbox.run(
-            "simulate a.ops -o run --density 0.6 --dt 1 --steps 2000 --kb 0 --wall walls=no-slip --acceleration 1e-4,0",
-        );
+        let flow = "--density 0.6 --dt 1 --steps 2000 --kb 0 --wall walls=no-slip --acceleration 1e-4,0";
+        sandbox.run(&format!("simulate a.ops -o run --scheme {scheme} {flow}"));
         let last = sandbox.series("run", &["momentum_x", "mass"]).pop().unwrap().2;
         last[0] / last[1]
     };
-    let (open, blocked) = (speed("", "--baffle"), speed("--baffle walls", ""));
-    println!("mean velocity {open:e} without the plate, {blocked:e} with it");
-    // Poiseuille's mean is gH²/12ν = 5e-3. The gaps beside the plate are one cell wide, so hardly anything passes.
-    assert!((open / 5e-3 - 1.0).abs() < 0.1 && blocked.abs() < 0.01 * open);
+    let blocked = || ["conservative", "split"].map(|scheme| speed(scheme, "--baffle walls", ""));
+    // Poiseuille's mean is gH²/12ν = 5e-3.
+    assert!((speed("split", "", "--baffle") / 5e-3 - 1.0).abs() < 0.1);
+    let coarse = blocked();
+    sandbox.write("plate-in-walls.geo", sandbox.read("plate-in-walls.geo").replace("h = 24", "h = 6"));
+    let fine = blocked();
+    // The gaps beside the plate are one coarse cell wide. `conservative` all but shuts them, and `split` does not.
+    assert!((coarse[0] / 3.6e-5 - 1.0).abs() < 0.05, "{coarse:?}");
+    assert!((fine[0] / fine[1] - 1.0).abs() < 0.2 && (coarse[1] / fine[1] - 1.0).abs() < 0.3, "{coarse:?}, {fine:?}");
 }
 
 #[test]

@@ -134,7 +134,8 @@ fn the_phases_are_described_and_shapes_wrap_round_the_seams() {
     sandbox.refuse(&format!("{SIMULATE} -o gas --steps 0 --initial drop:5"), "an ideal gas has none");
     sandbox.run(&format!("{SIMULATE} -o front --steps 0 --diffusivity 1 --initial slab:12"));
     let totals = &sandbox.series("front", &["solute_mass", "mass"])[0].2;
-    assert!((totals[0] / totals[1] - 12.0 / 32.0).abs() < 1e-4, "{totals:?}");
+    // The two fronts' tails meet in the slab's middle.
+    assert!((totals[0] / totals[1] - (12.0 + 2.0 * (-6f64).exp()) / 32.0).abs() < 1e-4, "{totals:?}");
     sandbox.write("drop:9", (0..1280).fold("node,rho\n".into(), |text: String, node| format!("{text}{node},2\n")));
     sandbox.run(&format!("{line} --initial drop:9"));
     assert!(sandbox.snapshots("run")[0].density.iter().all(|rho| (rho - 2.0).abs() < 1e-12));

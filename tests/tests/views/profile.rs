@@ -57,7 +57,7 @@ fn a_profile_that_does_not_fit_the_run_is_refused() {
         ("--along y --compare poiseuille", "no-slip wall at both ends"),
         ("--along x --compare poiseuille", "another for --component"),
         ("--along y --compare couette", "--along radius"),
-        ("--along radius --centre 1", "two coordinates"),
+        ("--along radius --centre 1", "two numbers"),
         ("--along y --bins 0", "--bins"),
         ("--along y --from 2", "no snapshot"),
     ] {

@@ -137,7 +137,11 @@ impl<R: Real> Nodes<R> {
     }
 }
 
-/// A tenth of a molecule, or of ρ₀ if that is less.
+/// A tenth of a molecule, or of ρ₀ if that is less. With heat it is a whole one, or half of ρ₀: the temperature of less
+/// would jump by more than itself in a sub-step.
 pub(crate) fn floor(properties: &Properties, volume: f64) -> f64 {
-    (FLOOR * properties.density.min(properties.molecule / volume)).max(NOISELESS_FLOOR * properties.density)
+    let (molecules, share) = if properties.has_heat { (1.0, 0.5) } else { (FLOOR, FLOOR) };
+    (share * properties.density)
+        .min(molecules * (properties.molecule / volume))
+        .max(NOISELESS_FLOOR * properties.density)
 }

@@ -6,7 +6,7 @@ use fluctfem_engine::planes::{Edges, Projectors, Stiffness};
 use fluctfem_engine::simd::{Processor, Real};
 use fluctfem_engine::{Coupling, Couplings, Packing};
 use fluctfem_schema::tensor::apply;
-use fluctfem_schema::{Constraint, Error, Factors, Operators, Settings, Wall, together};
+use fluctfem_schema::{Constraint, Error, Factors, Operators, Wall, together};
 
 use super::factor::{self, Factor};
 use super::nodes::{Nodes, Survey};
@@ -33,27 +33,26 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
     pub fn new(
         operators: Operators,
         (walls, constraints): (&[Wall], &[Constraint]),
-        (settings, properties): (&Settings, &Properties),
+        properties: &Properties,
         has_scalars: bool,
         lanes: (Packing, Processor),
     ) -> Result<Self, Error> {
-        let (mut couplings, has_heat) =
-            (Couplings::new(&operators, properties.viscosities, true), settings.heat.is_some());
+        let mut couplings = Couplings::new(&operators, properties.viscosities, true);
         let (space, survey) = Survey::new(&operators, &mut couplings, (walls, constraints), properties, lanes)?;
         let nodes = Nodes::new(space, survey, properties);
-        let mesh = operators.together(Self::on(nodes, couplings, constraints, (has_heat, has_scalars), properties))?;
+        let mesh = operators.together(Self::on(nodes, couplings, constraints, has_scalars, properties))?;
         // The other matrices go first, which lowers the peak of memory.
         let (share, factors) = operators.into_factors();
-        together(share.as_ref(), mesh.with_noise(factors, (has_heat, has_scalars), properties))
+        together(share.as_ref(), mesh.with_noise(factors, has_scalars, properties))
     }
 
     fn with_noise(
         self,
         Factors { shear, bulk, laplace }: Factors,
-        (has_heat, has_scalars): (bool, bool),
+        has_scalars: bool,
         properties: &Properties,
     ) -> Result<Self, Error> {
-        let (nodes, global) = (&self.nodes, &self.nodes.survey.global);
+        let (nodes, global, has_heat) = (&self.nodes, &self.nodes.survey.global, properties.has_heat);
         let slope = (self.laplacian.is_some() && properties.is_noisy())
             .then(|| Factor::new(nodes, &factor::of_slope(D, global, laplace.as_ref(), &shear), has_scalars, false))
             .transpose()?;
@@ -69,7 +68,7 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
         nodes: Nodes<R>,
         mut couplings: Couplings,
         constraints: &[Constraint],
-        (has_heat, has_scalars): (bool, bool),
+        has_scalars: bool,
         properties: &Properties,
     ) -> Result<Self, Error> {
         let Nodes { space, survey: Survey { global, shortest, volumes, .. }, .. } = &nodes;
@@ -90,7 +89,7 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
             let free = constraint(edge.node).map_or(edge.backward, |wall| apply(&wall.projector, edge.backward));
             let (own, other) =
                 (with_hidden(node, edge.forward, edge.laplace), with_hidden(edge.node, free, edge.laplace));
-            let scale = if has_heat { 0.0 } else { properties.thermal_energy / (2.0 * volumes[edge.node]) };
+            let scale = if properties.has_heat { 0.0 } else { properties.thermal_energy / (2.0 * volumes[edge.node]) };
             from_fn(|k| scale * difference(own[k], other[k]))
         })?;
         let block = |tensor: &[[f64; 3]; 3]| from_fn(|k| from_fn(|l| tensor[k][l]));

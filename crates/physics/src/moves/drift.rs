@@ -11,6 +11,13 @@ use crate::scratch::{Scratch, Stage};
 use crate::setup::Setup;
 use crate::state::{Flow, State, Tallies};
 
+// The copies of the pass. The first three have no scalar or one with that mean, and no test in their loops. Only the
+// last finds and applies the limiter's shares.
+const PLAIN: u8 = 0;
+const ARITHMETIC: u8 = 1;
+const GEOMETRIC: u8 = 2;
+const GENERAL: u8 = 3;
+
 /// For the time `dt`. Gives the most nodes that the limiter held back at once.
 pub(crate) fn drift<R: Real, const D: usize, const C: usize>(
     setup: &Setup<R, D, C>,
@@ -47,25 +54,32 @@ impl<R: Real, const D: usize, const C: usize> Carrier<'_, R, D, C> {
     ) -> u64 {
         let (setup, Self { team, shares: [found, applied], stage, .. }) = (self.setup, self);
         let space = &setup.mesh.nodes.space;
-        let mut attempt = |team: &mut Team, is_plain: bool, limit: Option<&Field<R>>, found: &mut Field<R>| {
+        let mut attempt = |team: &mut Team, copy: u8, limit: Option<&Field<R>>, found: &mut Field<R>| {
             let (inputs, [density, root, velocity, scalars]) = (Inputs { setup, from, at, dt, limit }, to.fields_mut());
-            if is_plain {
-                space.run(team, &Carry::<R, D, C, true>(inputs), [density, root, velocity, scalars, found])
-            } else {
-                space.run(team, &Carry::<R, D, C, false>(inputs), [density, root, velocity, scalars, found])
+            let outputs = [density, root, velocity, scalars, found];
+            match copy {
+                PLAIN => space.run(team, &Carry::<R, D, C, PLAIN>(inputs), outputs),
+                ARITHMETIC => space.run(team, &Carry::<R, D, C, ARITHMETIC>(inputs), outputs),
+                GEOMETRIC => space.run(team, &Carry::<R, D, C, GEOMETRIC>(inputs), outputs),
+                _ => space.run(team, &Carry::<R, D, C, GENERAL>(inputs), outputs),
             }
         };
-        let is_plain = setup.scalars.is_empty();
-        let mut sums @ [limited, _] = attempt(team, is_plain, None, found);
+        let copy = match &setup.scalars[..] {
+            [] => PLAIN,
+            [only] if only.scalar.mean == Mean::Arithmetic => ARITHMETIC,
+            [_] => GEOMETRIC,
+            _ => GENERAL,
+        };
+        let mut sums @ [limited, _] = attempt(team, copy, None, found);
         space.sum(sums.as_flattened_mut());
         stage.fail(stage.members.filter(|member| !sums[1][member].is_finite()), Cause::NotFinite);
         if stage.total(sums[0]) > 0 {
-            if is_plain {
-                attempt(team, false, None, found);
+            if copy != GENERAL {
+                attempt(team, GENERAL, None, found);
             }
             std::mem::swap(found, applied);
             space.share(team, &mut [applied]);
-            attempt(team, false, Some(applied), found);
+            attempt(team, GENERAL, Some(applied), found);
         }
         setup.openings.iter().for_each(|opening| opening.spill(space, at, dt, to, tallies.as_deref_mut()));
         setup.hold_velocity(to, tallies.as_deref_mut());
@@ -85,10 +99,9 @@ struct Inputs<'a, R, const D: usize, const C: usize> {
 }
 
 /// Counts the nodes that cannot afford their outflow, and sums what is not finite if the state is not.
-/// A `PLAIN` copy has no scalars, and neither finds nor applies the limiter's shares.
-struct Carry<'a, R, const D: usize, const C: usize, const PLAIN: bool>(Inputs<'a, R, D, C>);
+struct Carry<'a, R, const D: usize, const C: usize, const COPY: u8>(Inputs<'a, R, D, C>);
 
-impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 5, 2> for Carry<'_, R, D, C, PLAIN> {
+impl<R: Real, const D: usize, const C: usize, const COPY: u8> Pass<R, 5, 2> for Carry<'_, R, D, C, COPY> {
     #[inline(always)]
     fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, outputs: [Output<'r, V>; 5]) -> [V; 2] {
         let (Inputs { setup, from, at, dt, limit }, [density, root, velocity, scalars, share]) = (self.0, outputs);
@@ -97,11 +110,17 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 5, 2> f
         let (inverse_volume, floor) = (rows.constants(&nodes.inverse_volumes), rows.constants(&nodes.floors));
         let (old_density, old_velocity) = (rows.scalar(&from.density), rows.vector::<C>(&from.velocity));
         let (root, velocity) = (rows.scalar(rows.shared(&at.root)), rows.vector::<C>(rows.shared(&at.velocity)));
-        let limit = limit.filter(|_| !PLAIN).map(|limit| rows.scalar(rows.shared(limit)));
+        let limit = limit.filter(|_| COPY == GENERAL).map(|limit| rows.scalar(rows.shared(limit)));
         let mut carried = [None; MOST_SCALARS];
-        for (k, each) in setup.scalars.iter().enumerate().filter(|_| !PLAIN) {
+        for k in 0..MOST_SCALARS {
+            let mean = match (COPY, k) {
+                (ARITHMETIC, 0) => Mean::Arithmetic,
+                (GEOMETRIC, 0) => Mean::Geometric,
+                (GENERAL, _) if k < setup.scalars.len() => setup.scalars[k].scalar.mean,
+                _ => continue,
+            };
             let (old, current) = (rows.plane(&from.scalars, k), rows.plane(rows.shared(&at.scalars), k));
-            carried[k] = Some((each.scalar.mean, old, current, scalars.plane(k)));
+            carried[k] = Some((mean, old, current, scalars.plane(k)));
         }
         // The sums over edges, each over √ρ_i, wait in the outputs for a second loop, which is faster than one long one.
         for node in rows.nodes() {
@@ -155,7 +174,7 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 5, 2> f
                 }
             }
             let (spare, asked) = ((old_density.at(node) - floor.at(node)).max(V::zero()), scale * leaving);
-            if !PLAIN {
+            if COPY == GENERAL {
                 shares.set(node, spare.if_below(asked, spare / asked, V::one()));
             }
             (limited, health) = (limited + spare.if_below(asked, V::one(), V::zero()), health + density);

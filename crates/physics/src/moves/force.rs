@@ -78,7 +78,7 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 1, 5> f
         for node in rows.nodes() {
             let (own_potential, own_inverse_root) = (potential.at(node), inverse_root.at(node));
             // All over √ρ_i.
-            let (mut force, mut around, mut stiff_around) = (Components::<V, C>::zero(), V::zero(), V::zero());
+            let (mut force, [mut around, mut stiff_around, mut pressed]) = (Components::<V, C>::zero(), [V::zero(); 3]);
             edges.each(
                 node,
                 #[inline(always)]
@@ -91,6 +91,7 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 1, 5> f
                     around = gradient[D].mul_add(root.at(other), around);
                     if let Some(stiffness) = stiffness {
                         stiff_around = gradient[D].mul_add(stiffness.at(other), stiff_around);
+                        pressed = (gradient[D] * stiffness.at(other)).mul_add(root.at(other) * root.at(other), pressed);
                     }
                 },
             );
@@ -112,7 +113,12 @@ impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 1, 5> f
                 None => (ideal, ideal),
             };
             let (flow, hidden) = (velocity.at(node).resize::<D>(), velocity.at(node)[D]);
-            let sound = own * (contrast + 1.0) * 0.25 + others * 0.5 + flow.dot(flow);
+            // With heat the neighbours' whole pressure pushes it, however little mass it has.
+            let ringing = match pressure {
+                Some(_) => pressed * to_mean.at(node) * own_inverse_root * own_inverse_root,
+                None => own * contrast,
+            };
+            let sound = (own + ringing) * 0.25 + others * 0.5 + flow.dot(flow);
             // A drift that nearly emptied a thin node would leave it a huge velocity.
             let draining = hidden.mul_add(hidden, flow.dot(flow)) * contrast;
             fastest = (reach.at(node) * sound.max(draining)).max(fastest);

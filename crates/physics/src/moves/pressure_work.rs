@@ -19,6 +19,14 @@ pub(crate) enum Moment {
     AfterKick,
     /// At the pressure that results, which the next kick uses.
     AfterDrifts,
+    /// Revises what has been paid ahead of a kick that was to be so many times as long.
+    InPlaceOf(f64),
+}
+
+/// The relative cooling that is paid ahead of a kick. A violent compression would otherwise warm without bound.
+#[inline(always)]
+pub(crate) fn ahead<V: Vector>(cooling: V) -> V {
+    cooling.max(V::splat(-0.5))
 }
 
 pub(crate) fn squeeze<R: Real, const D: usize, const C: usize>(
@@ -29,7 +37,7 @@ pub(crate) fn squeeze<R: Real, const D: usize, const C: usize>(
     moment: Moment,
 ) {
     let (Some(heat), nodes, is_noisy) = (setup.heat, &setup.mesh.nodes, setup.properties.is_noisy()) else { return };
-    if moment == Moment::BeforeKick && !is_noisy {
+    if matches!(moment, Moment::BeforeKick | Moment::InPlaceOf(_)) && !is_noisy {
         return;
     }
     let (Scratch { team, earlier_temperature, cooling, .. }, State { flow, tallies }) = (&mut *scratch, &mut *state);
@@ -66,7 +74,7 @@ impl<R: Real, const C: usize> Pass<R, 2, 1> for Squeeze<'_, R, C> {
         let (earlier, mut cold) = (self.earlier.map(|field| rows.scalar(field)), V::zero());
         let (scale, free) = (self.dt / 2.0 * self.heat.gas_constant / self.heat.capacity, rows.projectors(self.free));
         // A loan would change the pressure that has been paid for, so after the drifts a positive T is enough.
-        let floor = V::splat(if self.moment == Moment::AfterDrifts { 0.0 } else { lending::floor(self.heat) });
+        let floor = V::splat(if self.moment == Moment::AfterKick { lending::floor(self.heat) } else { 0.0 });
         for node in rows.nodes() {
             let (own, mut expansion) = (velocity.at(node), V::zero());
             edges.each(
@@ -75,19 +83,21 @@ impl<R: Real, const C: usize> Pass<R, 2, 1> for Squeeze<'_, R, C> {
                 |other, [forward, reverse]| expansion += reverse.dot_add(velocity.at(other), forward.dot(own)),
             );
             let (cooling, before) = (expansion * inverse_volume.at(node) * scale, temperatures.at(node));
+            // Where a wall holds T, the pressure that results is the one before.
+            let growth = free.project(node, Components([ahead(cooling)]))[0] + 1.0;
             let after = match (self.moment, earlier) {
                 (Moment::BeforeKick, _) => {
                     noted.set(node, cooling);
                     continue;
                 }
                 (Moment::AfterKick, Some(earlier)) => {
-                    before - before * cooling - (before - earlier.at(node)) * (noted.at(node) - cooling) * 0.5
+                    let (earlier, noted) = (earlier.at(node), noted.at(node));
+                    let owed = earlier * (noted - ahead(noted));
+                    before - before * cooling - (before - earlier) * (noted - cooling) * 0.5 - owed
                 }
                 (Moment::AfterKick, None) => before - before * cooling,
-                (Moment::AfterDrifts, _) => {
-                    // Where a wall holds T, the pressure that results is the one before.
-                    before - before * cooling / (free.project(node, Components([cooling]))[0] + 1.0)
-                }
+                (Moment::AfterDrifts, _) => before - before * ahead(cooling) / growth,
+                (Moment::InPlaceOf(times), _) => before - before * (ahead(cooling) - ahead(cooling * times)) / growth,
             };
             temperatures.set(node, after);
             cold += after.if_below(floor, V::zero().if_below(inverse_volume.at(node), V::one(), V::zero()), V::zero());

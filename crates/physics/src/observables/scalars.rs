@@ -4,6 +4,7 @@ use fluctfem_engine::planes::{Edges, Output, Pass, Rows, Team};
 use fluctfem_engine::simd::{Real, Vector};
 
 use crate::mesh::Nodes;
+use crate::moves::pressure_work::ahead;
 use crate::scratch::Stage;
 use crate::setup::{Heat, Setup};
 use crate::state::Flow;
@@ -61,7 +62,8 @@ impl<R: Real, const C: usize> Pass<R, 0, 1> for Latent<'_, R, C> {
         let (volume, density) = (rows.constants(&self.nodes.volumes), rows.scalar(&self.flow.density));
         let (velocity, edges) = (rows.vector::<C>(rows.shared(&self.flow.velocity)), rows.edges(self.edges));
         let (temperature, mut energy) = (rows.plane(&self.flow.scalars, self.heat.plane), V::zero());
-        let root = rows.scalar(rows.shared(&self.flow.root));
+        let (root, inverse_volume) =
+            (rows.scalar(rows.shared(&self.flow.root)), rows.constants(&self.nodes.inverse_volumes));
         let height = self.nodes.heights.as_ref().map(|heights| rows.constants(heights));
         for node in rows.nodes() {
             let (own, [mut expansion, mut outflow]) = (velocity.at(node), [V::zero(); 2]);
@@ -78,8 +80,10 @@ impl<R: Real, const C: usize> Pass<R, 0, 1> for Latent<'_, R, C> {
                 per_mass += height.at(node);
                 energy += height.at(node) * root.at(node) * outflow * self.lag;
             }
-            let paid_ahead = temperature.at(node) * expansion * (self.lag * self.heat.gas_constant);
-            energy += density.at(node) * volume.at(node).mul_add(per_mass, paid_ahead);
+            let cooling =
+                expansion * inverse_volume.at(node) * (self.lag * self.heat.gas_constant / self.heat.capacity);
+            per_mass += temperature.at(node) * ahead(cooling) * self.heat.capacity;
+            energy += density.at(node) * volume.at(node) * per_mass;
         }
         [energy]
     }

@@ -112,7 +112,7 @@ fn a_node_that_would_freeze_borrows_from_its_neighbours() {
         }
         let (change, counts) = (run.sample().column("total_energy")[0] / energy - 1.0, run.ensemble.counts());
         println!("{element:?}: {change:.1e}, {} limited, {} halved", counts.limited_node_steps, counts.retried_steps);
-        assert!(change.abs() < 1e-4 && counts.limited_node_steps > 0, "{element:?}");
+        assert!(change.abs() < 1e-11 && counts.limited_node_steps > 0, "{element:?}");
     }
 }
 

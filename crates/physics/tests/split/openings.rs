@@ -1,4 +1,4 @@
-//! Reservoirs and inflows.
+//! Reservoirs and inflows. `--nocapture` shows the figures that the manual quotes.
 
 use std::f64::consts::PI;
 
@@ -133,7 +133,9 @@ fn nodes_on_an_opening_are_like_the_others() {
             let nodes: Vec<usize> = (0..case.nodes()).filter(|&node| is_open(node) == on_opening).collect();
             for (moment, bias) in [(0, 1e-3), (1, 0.01)] {
                 let of = |sums: &Vec<[f64; 2]>| mean(nodes.iter().map(|&node| sums[node][moment])) / f64::from(records);
-                Estimate::of(sums.iter().map(of)).assert_is(1.0, bias, &format!("moment {moment}, open: {on_opening}"));
+                let (found, what) = (Estimate::of(sums.iter().map(of)), format!("moment {moment}, open: {on_opening}"));
+                println!("{what}: {found:.4?}");
+                found.assert_is(1.0, bias, &what);
             }
         }
     }
@@ -167,7 +169,7 @@ fn pressure_drives_poiseuille_flow_in_a_channel_and_the_walls_bear_it() {
         let flow = last_rate(&samples, "outflow_xmax", 0.1) / (PUSH / 12.0);
         assert!((flow - 1.0).abs() < 0.01, "{element:?}: {flow}");
         let drag = (samples.column("force_ymin_x")[14] + samples.column("force_ymax_x")[14]) / PUSH;
-        println!("{flow} {drag}");
+        println!("{element:?}: flow {flow:.4}, drag {drag:.4}");
         assert!((drag - 1.0).abs() < 2e-3, "{element:?}: {drag}");
     }
 }
@@ -228,7 +230,7 @@ fn the_noise_of_the_flow_at_rest_gives_the_conductance() {
     };
     let pairs = samples.by_replica("outflow_xmin").into_iter().zip(samples.by_replica("outflow_xmax"));
     let found = Estimate::of(pairs.map(from_noise));
-    println!("{found:?} {conductance}");
+    println!("conductance from noise {found:?}, driven {conductance}");
     found.assert_is(conductance, 0.005, "conductance");
 }
 
@@ -259,7 +261,6 @@ fn a_stretched_liquid_nucleates_and_its_bubble_reaches_the_reservoirs() {
     let open = |case: Case, name| case.wall(name, WallKind::Reservoir { density: 1.55 });
     let case = ["xmin", "xmax", "ymin", "ymax"].into_iter().fold(liquid, open).with(|s| s.tolerance = 1e-3);
     for vapour in case.run(8).advance(25, 1).by_replica("vapour_volume") {
-        println!("{vapour:.0?}");
         // The nodes off the openings have 88% of the volume.
         assert!(vapour[0] < 0.1 * case.volume() && vapour[24] > 0.99 * case.volume(), "{vapour:?}");
     }

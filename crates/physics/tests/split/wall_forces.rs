@@ -19,7 +19,6 @@ fn the_walls_of_a_steady_periodic_flow_bear_the_body_force() {
         let samples = case.run(1).advance(10, 10);
         let [bottom, top, mass] = ["force_ymin_x", "force_ymax_x", "mass"].map(|name| samples.column(name)[0]);
         let [bottom, top] = [bottom, top].map(|force| force / (1e-4 * mass));
-        println!("{bottom} {top}");
         // On distorted hexahedra the corner rule leaves the sum of a pressure's forces slightly off.
         let bound = if element == Element::Hex { 1e-3 } else { 1e-6 };
         assert!((bottom - 1.0).abs() < bound && top.abs() < 1e-9, "{element:?}: {bottom}, {top}");
@@ -41,7 +40,6 @@ fn a_drop_at_rest_exerts_no_net_force() {
         assert!(samples.column("vapour_volume")[0] < case.volume() - 40.0, "the drop has gone");
         for axis in ["x", "y"] {
             let net: f64 = ["ymin", "ymax"].map(|name| samples.column(&format!("force_{name}_{axis}"))[0]).iter().sum();
-            println!("{angle} {axis} {net}");
             assert!(net.abs() < 0.02, "{angle}°, along {axis}: {net}");
         }
     }

@@ -16,7 +16,7 @@ use super::symmetry::Slices;
 use crate::error::Error;
 use crate::geometry::orthonormal;
 use crate::medium::Medium;
-use crate::scalar::Law;
+use crate::scalar::{Law, degrees};
 
 pub struct Dense<'a> {
     medium: &'a Medium,
@@ -188,8 +188,8 @@ impl Basis<'_> {
             }
         };
         let scalar = |unknown| {
-            let free = self.rows(unknown).iter().filter(|row| !row.is_empty()).count();
-            form(self.rows(unknown), 1, &[[1.0, 0.0, 0.0]], free as f64 - 1.0)
+            let rows = self.rows(unknown);
+            form(rows, 1, &[[1.0, 0.0, 0.0]], degrees(&medium.volumes, |node| !rows[node].is_empty()))
         };
         let (means, degrees) = (&medium.conserved_directions, medium.velocity_degrees());
         let velocity = form(&self.velocity, medium.dimension, means, degrees);
