@@ -68,8 +68,9 @@ impl Gauge<'_> {
         let touching =
             |floor: &Floor| cluster.nodes.iter().filter(|(_, x)| floor.height(*x) < 1e-6 * medium.spacing()).count();
         let floor = self.floors.iter().filter(|floor| touching(floor) > 0).max_by_key(|floor| touching(floor));
-        // A wall bends the layers next to it.
-        let is_clear = |point: Point| self.floors.iter().all(|floor| floor.height(point) > self.phases.width);
+        // A wall that prefers one phase bends the layers next to it. Any other is a plane of symmetry.
+        let margin = if self.run.physics.has_wetting { self.phases.width } else { f64::NEG_INFINITY };
+        let is_clear = |point: Point| self.floors.iter().all(|floor| floor.height(point) > margin);
 
         let rough = self.surface(cluster, density, self.phases.dividing_density, is_clear)?;
         let displacement = medium.displacement();
@@ -86,7 +87,9 @@ impl Gauge<'_> {
         let (inside, outside) = (bulk(deepest), bulk(farthest));
 
         let sphere = self.surface(cluster, density, 0.5 * (inside + outside), is_clear)?;
-        let jump = isotherm.pressure(inside) - isotherm.pressure(outside);
+        // In a shallow body the interface's tail outweighs the compression.
+        let has_bulk = farthest.min(-deepest) > 2.0 * self.phases.width;
+        let jump = if has_bulk { isotherm.pressure(inside) - isotherm.pressure(outside) } else { f64::NAN };
         let laplace = jump * sphere.radius / ((medium.dimension - 1) as f64 * self.phases.tension);
         let angle = floor.map_or(f64::NAN, |floor| {
             (-floor.height(sphere.centre) / sphere.radius).clamp(-1.0, 1.0).acos().to_degrees()

@@ -22,6 +22,8 @@ pub(crate) struct Physics {
     pub openings: Vec<Opening>,
     /// Whether some boundary holds a concentration or a temperature.
     pub holds_scalars: bool,
+    /// Whether some wall has been given a contact angle.
+    pub has_wetting: bool,
     pub substeps: u64,
     pub longest_substep: Option<f64>,
     /// The equilibrium variance of density on this mesh, over an ideal gas's. None if the fluid is unstable.
@@ -98,6 +100,7 @@ impl Physics {
             |key: &str| !matches!(&keys[key], Value::Null) && keys[key].as_array().is_none_or(|list| !list.is_empty());
         let is_ideal_gas = matches!(fluid, Fluid::Ideal) && capillarity == 0.0;
         Ok(Self {
+            has_wetting: is_given("contact_angle"),
             holds_scalars: !openings.is_empty() || is_given("wall_concentration") || is_given("wall_temperature"),
             observables: texts("observables").into_iter().map(String::from).collect(),
             substeps: keys["substeps"].as_u64().unwrap_or(1).max(1),

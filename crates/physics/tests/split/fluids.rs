@@ -8,6 +8,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::case::{Case, Run, cube};
 use crate::samples::Estimate;
+use crate::waves::longer;
 
 /// The coexisting densities and the tension at T = 0.85 and κ = 1, in critical units.
 const VAPOUR: f64 = 0.319730;
@@ -30,6 +31,7 @@ fn a_flat_interface_has_the_phases_and_the_tension() {
     let samples = run.set(0, "rho", |x| profile((x[0] - 20.0).abs() - 10.0)).advance(20, 1);
     let (density, energy) = (run.field(0, "rho"), samples.column("free_energy"));
     assert!((density[0] / VAPOUR - 1.0).abs() < 0.005 && (density[40] / LIQUID - 1.0).abs() < 0.005, "{density:?}");
+    println!("densities {:.6} and {:.6}, tension {:.4}", density[0], density[40], energy[19] / (2.0 * TENSION));
     assert!((energy[19] / (2.0 * TENSION) - 1.0).abs() < 0.02, "{energy:?}");
     assert!((samples.column("vapour_volume")[19] - 20.0).abs() <= 1.0);
 }
@@ -132,10 +134,10 @@ fn the_liquid_s_fluctuations_are_those_of_metropolis_sampling() {
         let shifted = rho + kt / c2 / (2.0 * volumes[i]);
         volumes[i] * (c2 * (shifted * (shifted.ln() - 1.0) - rho * (3.0 - rho).ln()) - 3.0 * rho * rho)
     };
-    let mut source = ChaCha8Rng::seed_from_u64(1);
+    let (mut source, sweeps, records) = (ChaCha8Rng::seed_from_u64(1), longer(4000), longer(1000));
     let chain = |_| {
         let (mut rho, mut sums) = (vec![1.85; nodes], [0.0; 2]);
-        for sweep in 0..4100 {
+        for sweep in 0..100 + sweeps {
             for i in 0..nodes {
                 let (j, moved) = ((i + source.random_range(1..nodes)) % nodes, source.random_range(-0.25..0.25));
                 let (before, mut cost) = ([rho[i], rho[j]], 0.0);
@@ -148,19 +150,19 @@ fn the_liquid_s_fluctuations_are_those_of_metropolis_sampling() {
                     [rho[i], rho[j]] = before;
                 }
             }
-            (0..2).filter(|_| sweep >= 100).for_each(|k| sums[k] += measure(&rho)[k] / 4000.0);
+            (0..2).filter(|_| sweep >= 100).for_each(|k| sums[k] += measure(&rho)[k] / sweeps as f64);
         }
         sums
     };
     let sampled: Vec<[f64; 2]> = (0..24).map(chain).collect();
     let (mut run, mut simulated) = (case.clone().with(|s| s.tolerance = 1e-3).at_equilibrium(64), vec![[0.0; 2]; 64]);
     run.advance(10, 0);
-    for _ in 0..1000 {
+    for _ in 0..records {
         run.advance(1, 0);
         for (replica, sums) in simulated.iter_mut().enumerate() {
             sums.iter_mut()
                 .zip(measure(&run.field(replica as u32, "rho")))
-                .for_each(|(sum, term)| *sum += term / 1000.0);
+                .for_each(|(sum, term)| *sum += term / records as f64);
         }
     }
     for (k, what) in ["variance", "gradient energy"].into_iter().enumerate() {

@@ -6,6 +6,7 @@ use fluctfem_schema::{Precision, Variates};
 
 use crate::case::{Case, SPACINGS, cube, distorted, no_slip};
 use crate::samples::Estimate;
+use crate::waves::longer;
 
 fn single(case: Case) -> Case {
     case.with(|s| (s.precision, s.tolerance) = (Precision::Single, 1e-2))
@@ -56,21 +57,22 @@ fn every_layer_between_no_slip_walls_has_the_same_law() {
     let case = Case::on(&mesh, Options::default(), 1.0).wall("ymin", no_slip([0.0; 3])).wall("ymax", no_slip([0.0; 3]));
     let case = single(case).with_molecules(20.0).with(|s| s.viscosity = 4.0).at_longest_substep();
     let (mut run, density, volumes) = (case.at_equilibrium(64), case.settings.density, &case.operators.volumes);
-    const SAMPLES: usize = 600;
+    let samples = longer(600) as usize;
     let mut sums = vec![[[0.0; 2]; CELLS + 1]; 64];
-    for _ in 0..SAMPLES {
+    for _ in 0..samples {
         run.advance(5, 0);
         for (replica, sums) in sums.iter_mut().enumerate() {
             for (node, rho) in run.field(replica as u32, "rho").into_iter().enumerate() {
                 // At fixed mass the law is multinomial.
                 let variance = density / volumes[node] * (1.0 - volumes[node] / case.volume());
                 let terms = [rho / density, (rho - density).powi(2) / variance];
-                (0..2).for_each(|k| sums[node / CELLS][k] += terms[k] / (SAMPLES * CELLS) as f64);
+                (0..2).for_each(|k| sums[node / CELLS][k] += terms[k] / (samples * CELLS) as f64);
             }
         }
     }
     for layer in 0..=CELLS {
         let [mean, variance] = [0, 1].map(|k| Estimate::of(sums.iter().map(|sums| sums[layer][k])));
+        println!("layer {layer}: mean {mean:.4?}, variance {variance:.4?}");
         // Without the thermal force the mean on a wall is 5% high.
         mean.assert_is(1.0, 0.003, &format!("mean of layer {layer}"));
         variance.assert_is(1.0, 0.015, &format!("variance of layer {layer}"));
