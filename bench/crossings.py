@@ -30,7 +30,8 @@ def crossings(bench: Bench, operators: Path, flags: str, ratios: list[str]) -> f
     record, _ = bench.simulate(operators, flags)
     window = record["dt"] * record["steps"] / 4
     found = json.loads(execute(bench.programs / "analyze", "variance", bench.run, "--from", window, "--json").output)
-    ratios[:] = [f"{found[key]:.4f} ± {found[f'{key}_error'] or 0:.4f}" for key in ("rho_ratio", "temperature_ratio")]
+    estimates = [(found[key], found[f"{key}_error"]) for key in ("rho_ratio", "temperature_ratio")]
+    ratios[:] = [f"{mean:.4f}" + (f" ± {error:.4f}" if error else "") for mean, error in estimates]
     return float(node_steps_per_second(record) * SOUND_SPEED * record["dt"] / SPACING_2D)
 
 

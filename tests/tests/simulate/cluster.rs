@@ -126,6 +126,22 @@ fn split_follows_the_serial_path_on_a_shared_mesh_with_every_kind_of_physics() {
     }
 }
 
+/// These meshes are large enough for the narrow factor, whose columns reach two cells away.
+#[test]
+fn a_grid_is_cut_into_equal_boxes_that_follow_the_serial_path() {
+    let Some(mpi) = Mpi::find("a_grid_is_cut_into_equal_boxes_that_follow_the_serial_path") else { return };
+    let sandbox = Sandbox::new();
+    for (mesh, ranks) in [("48,47 --element quad --periodic x", 3), ("14,14,12 --element hex --periodic x,y,z", 4)] {
+        sandbox.box_operators("a", &format!("--size 300 --cells {mesh}"));
+        let line = format!("{SIMULATE} --scheme split --tolerance 1e-11 --steps 3 --overwrite");
+        sandbox.run(&format!("{line} -o serial"));
+        mpi.command(&sandbox, ranks, &format!("{line} -o run")).finish().expect_code(0);
+        Rows::of(&sandbox, "serial").assert_close(&Rows::of(&sandbox, "run"), 1e-7, mesh);
+        let processes = sandbox.json("run/run.json")["processes"].as_array().unwrap().clone();
+        assert!(processes.iter().all(|process| process["nodes"] == processes[0]["nodes"]), "{processes:?}");
+    }
+}
+
 #[test]
 fn a_run_that_loses_a_rank_resumes_on_another_rank_count() {
     let Some(mpi) = Mpi::find("a_run_that_loses_a_rank_resumes_on_another_rank_count") else { return };

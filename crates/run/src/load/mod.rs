@@ -1,5 +1,6 @@
 //! Reads the operators. Each file is streamed, and a process keeps only the rows of its own nodes.
 
+mod blocks;
 mod checks;
 mod clusters;
 mod layout;

@@ -3,8 +3,8 @@
 use fluctfem_cli::Result;
 use fluctfem_formats::{Operator, OperatorFolder};
 
-use super::clusters;
 use super::layout::Layout;
+use super::{blocks, clusters};
 use crate::world::World;
 
 /// Enough for a smooth cut and an even load, and few enough to cost some tens of megabytes.
@@ -12,6 +12,9 @@ const FEWEST_CLUSTERS: usize = 1 << 16;
 const CLUSTERS_PER_RANK: usize = 1 << 8;
 
 pub(super) fn layout(folder: &OperatorFolder, world: &World) -> Result<Layout> {
+    if let Some(owners) = world.agree(blocks::owners(folder, world.size))? {
+        return Ok(Layout::share(owners, world.rank as u32));
+    }
     let nodes = folder.info().nodes as usize;
     let depth = FEWEST_CLUSTERS.max(CLUSTERS_PER_RANK * world.size).min(nodes).next_power_of_two().ilog2();
     let mut places = world.agree(clusters::of_nodes(folder, depth))?;
