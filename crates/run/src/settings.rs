@@ -79,6 +79,11 @@ fn settle_scheme(case: &mut Case) -> Result<Scheme> {
 }
 
 fn settle_sound(case: &mut Case, thermal_energy: f64) -> Result<f64> {
+    // A preset's gas keeps its sound speed when the noise is turned off.
+    let kb = case.preset.and_then(|preset| preset.value("kb")).filter(|_| case.kb == 0.0);
+    if let Some((kb, mass)) = kb.zip(case.molecular_mass) {
+        (case.sound_speed_squared, case.molecular_mass) = (Some(kb * case.temperature / mass), None);
+    }
     let (default, lack) = match case.molecular_mass {
         Some(mass) => (thermal_energy / mass, "at --kb 0 or --temperature 0 a molecular mass sets no sound speed"),
         None => (case.temperature, "at --temperature 0 there is no default sound speed"),

@@ -98,6 +98,7 @@ impl LayerCovariance {
     ) -> Result<Self, Error> {
         let first = reciprocal(&periods_across(medium, axis)).first().copied();
         let direction = first.or((mode == 0).then_some([0.0; 3])).ok_or(Error::NotPeriodicAcross(axis))?;
+        Wave::require_resolved(medium, direction, mode.into())?;
         let wave = Wave { vector: direction.map(|b| std::f64::consts::TAU * f64::from(mode) * b) };
         let layers = layer_of_node.iter().max().map_or(0, |last| last + 1);
         let mut volumes = vec![0.0; layers];

@@ -11,6 +11,8 @@ pub enum Error {
     OffLattice,
     #[error("a mode needs one whole number for each of the mesh's {0} periodic directions, and not all zero")]
     BadMode(usize),
+    #[error("the mesh resolves at most {0} wavelengths along that period; give a smaller --mode")]
+    UnresolvedMode(u64),
     #[error("replica {replica} has step {step} after step {previous}; sort the snapshots by step")]
     OutOfOrder { replica: u32, step: u64, previous: u64 },
     #[error(

@@ -35,7 +35,21 @@ impl Wave {
         if mode.len() != medium.periods.len() || mode.iter().all(|&m| m == 0) {
             return Err(Error::BadMode(medium.periods.len()));
         }
-        Ok(Self::combining(&reciprocal(&medium.periods), mode))
+        let reciprocal = reciprocal(&medium.periods);
+        reciprocal.iter().zip(mode).try_for_each(|(&b, m)| Self::require_resolved(medium, b, m.unsigned_abs()))?;
+        Ok(Self::combining(&reciprocal, mode))
+    }
+
+    /// A wave must span two layers of nodes or, if they form none, a mean cell.
+    pub(crate) fn require_resolved(medium: &Medium, reciprocal: Point, wavelengths: u64) -> Result<(), Error> {
+        let layer = |&position: &Point| (1e6 * dot(reciprocal, position) + 0.4321).floor() as i64;
+        let layers = medium.positions.iter().map(layer).collect::<std::collections::BTreeSet<_>>().len();
+        let most = if medium.dimension == 1 || 2 * layers <= medium.nodes() {
+            layers as u64 / 2
+        } else {
+            (length(reciprocal) * medium.spacing()).recip() as u64
+        };
+        if wavelengths <= most { Ok(()) } else { Err(Error::UnresolvedMode(most)) }
     }
 
     fn combining(reciprocal: &[Point], mode: &[i64]) -> Self {

@@ -47,4 +47,16 @@ fn walls_that_hold_a_difference_are_found_and_correlate_distant_layers() {
         assert!((number(object, key) - 1.0).abs() < 0.05 + 4.0 * error && error < 0.04, "{key}: {object}");
     }
     sandbox.refuse("analyze long-range run --at 500", "outside the mesh");
+    sandbox.refuse("analyze long-range run --mode 7", "at most 6 wavelengths");
+    sandbox.refuse("analyze dynamic run --mode -7 -o plot", "at most 6 wavelengths");
+}
+
+#[test]
+fn the_nodes_that_a_wall_holds_add_nothing_to_the_equilibrium_spectrum() {
+    let walls = "--wall ymin=slip --wall ymax=slip --wall-concentration ymin=0.5 --wall-concentration ymax=0.5";
+    let flags = format!("{MIXTURE} {walls} --dt 100 --steps 600 --snapshot-every 1 --replicas 64");
+    let sandbox = sandbox_with_run("--size 80,60 --cells 4,3 --element quad --periodic x", &flags);
+    let found = &sandbox.run("analyze shadowgraph run --json").json()["runs"][0];
+    assert_near(number(found, "equilibrium") / (0.001 * 0.25 / 2.0), 2.0 / 3.0, 1e-9);
+    assert_agrees(found, "longest_wave_over_theory", 1.0);
 }

@@ -38,3 +38,14 @@ fn a_total_is_read_as_a_rate_whose_spectrum_holds_its_variance() {
     sandbox.refuse("analyze series run --column drag", "no column `drag`, only mass");
     sandbox.refuse("analyze series run --from 1e9", "widen --from");
 }
+
+#[test]
+fn a_warmed_reservoir_keeps_its_density_or_its_pressure() {
+    for (inlet, difference) in [("reservoir", 2.0 * 0.06), ("overpressure:0.002", 0.002), ("pressure:2.39", -0.01)] {
+        let flags =
+            format!("{FLOW} --wall xmin={inlet} --conductivity 40 --wall-temperature xmin=1.26 --kb 0 --steps 100");
+        let found = sandbox_with_run(CHANNEL, &flags).run("analyze flow run --from 1000 --inlet xmin --json").json();
+        assert_near(number(&found["runs"][0], "pressure_difference"), difference, 1e-12);
+        assert!(number(&found, "conductance") > 0.0, "{inlet}");
+    }
+}

@@ -119,6 +119,19 @@ fn presets_are_in_si_and_mixed_units_are_warned_of() {
     let record = sandbox.json("run/run.json");
     assert_eq!((&record["viscosity"], &record["density"]), (&2e-3.into(), &997.05.into()));
 
+    start("si.ops --preset water --diffusivity 2e-9").expect_message("give --molecular-mass, and an isotherm");
+    let stiffness = |options: &str| {
+        start(options);
+        sandbox.json("run/run.json")["sound_speed_squared"].as_f64().unwrap()
+    };
+    let (quiet, warm) =
+        (stiffness("si.ops --preset argon --kb 0"), stiffness("si.ops --preset argon --temperature 400"));
+    sandbox.write("warm.toml", sandbox.read("run/case.toml"));
+    assert!(warm > quiet && stiffness("si.ops --case warm.toml --temperature 273.15") == quiet);
+    start("si.ops --case warm.toml --preset water").expect_message("This run has another --temperature, --density");
+    sandbox.box_operators("line", "--size 1e-6 --cells 20 --element line");
+    assert!(!start("line.ops --preset water").expect_message("one unit of length").stderr.contains("look mixed"));
+
     start("nm.ops --preset water").expect_message("assemble --scale 1e-9");
     start("si.ops --density 998 --scheme linear").expect_message("give --kb 1.380649e-23");
     start("si.ops --density 998 --kb 1.38e-23 --temperature 300 --viscosity 1e-3")

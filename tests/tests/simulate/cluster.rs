@@ -131,9 +131,9 @@ fn split_follows_the_serial_path_on_a_shared_mesh_with_every_kind_of_physics() {
 fn a_grid_is_cut_into_equal_boxes_that_follow_the_serial_path() {
     let Some(mpi) = Mpi::find("a_grid_is_cut_into_equal_boxes_that_follow_the_serial_path") else { return };
     let sandbox = Sandbox::new();
-    for (mesh, ranks) in [("48,47 --element quad --periodic x", 3), ("14,14,12 --element hex --periodic x,y,z", 4)] {
+    for (mesh, ranks) in [("48,47 --element quad --periodic x", 3), ("14,13,12 --element hex --periodic x,z", 4)] {
         sandbox.box_operators("a", &format!("--size 300 --cells {mesh}"));
-        let line = format!("{SIMULATE} --scheme split --tolerance 1e-11 --steps 3 --overwrite");
+        let line = format!("{SIMULATE} --scheme split --wall ymin=no-slip --tolerance 1e-11 --steps 3 --overwrite");
         sandbox.run(&format!("{line} -o serial"));
         mpi.command(&sandbox, ranks, &format!("{line} -o run")).finish().expect_code(0);
         Rows::of(&sandbox, "serial").assert_close(&Rows::of(&sandbox, "run"), 1e-7, mesh);

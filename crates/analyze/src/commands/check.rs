@@ -103,7 +103,8 @@ fn findings(run: &Run, arguments: &Arguments) -> Result<Vec<(bool, String)>, Err
 
 fn summary(quantity: &str, found: Estimate, terms: Vec<(bool, String)>) -> Option<(bool, String)> {
     let (passed, texts): (Vec<bool>, Vec<String>) = terms.into_iter().unzip();
-    let lone = if found.error.is_none() { "; an error needs two replicas or more" } else { "" };
+    let lone =
+        if found.error.is_none() && found.mean.is_finite() { "; an error needs two replicas or more" } else { "" };
     let text = format!("{quantity} {}% ({}{lone})", percent(found), texts.join("; "));
     (!passed.is_empty()).then(|| (!passed.contains(&false), text))
 }

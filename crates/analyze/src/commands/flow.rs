@@ -42,8 +42,12 @@ struct Passage {
 
 impl Passage {
     fn of(run: &Run, inlet: Option<&str>) -> Result<Self, Error> {
-        let reservoirs: Option<Vec<_>> =
-            run.physics.openings.iter().map(|opening| Some((&opening.name, opening.density?))).collect();
+        let reservoirs: Option<Vec<_>> = run
+            .physics
+            .openings
+            .iter()
+            .map(|opening| Some((&opening.name, opening.density?, opening.pressure?)))
+            .collect();
         let Some(&[mut from, mut to]) = reservoirs.as_deref() else {
             return Err(run
                 .error("this needs two reservoirs and no other opening; `analyze series` gives the flow through any"));
@@ -55,7 +59,7 @@ impl Passage {
             }
             _ => (),
         }
-        let (density, pressure) = (0.5 * (from.1 + to.1), |density| run.physics.isotherm.pressure(density));
+        let density = 0.5 * (from.1 + to.1);
         // Half the difference leaves out the mass that both openings let in together.
         let (behind, mut volume) =
             (run.column(&format!("outflow_{}", from.0))?, run.column(&format!("outflow_{}", to.0))?);
@@ -64,7 +68,7 @@ impl Passage {
         {
             row.value = 0.5 * (row.value - other.value) / density;
         }
-        Ok(Self { pressure_difference: pressure(from.1) - pressure(to.1), density, volume })
+        Ok(Self { pressure_difference: from.2 - to.2, density, volume })
     }
 }
 
@@ -99,11 +103,11 @@ impl Noise {
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (mut flows, mut noises, mut results) = (Vec::new(), Vec::new(), Vec::new());
     let runs = arguments.runs.iter().map(|path| Run::open(path)).collect::<Result<Vec<_>, _>>()?;
-    let denser = |run: &Run| match &run.physics.openings[..] {
-        [a, b] if a.density != b.density => Some(if a.density > b.density { a } else { b }.name.clone()),
+    let higher = |run: &Run| match &run.physics.openings[..] {
+        [a, b] if a.pressure != b.pressure => Some(if a.pressure > b.pressure { a } else { b }.name.clone()),
         _ => None,
     };
-    let inlet = arguments.inlet.clone().or_else(|| runs.iter().find_map(denser));
+    let inlet = arguments.inlet.clone().or_else(|| runs.iter().find_map(higher));
     for run in runs {
         let Passage { pressure_difference, density, volume } = Passage::of(&run, inlet.as_deref())?;
         let flow = volume.clone().rates().within(&run, arguments.span).mean();

@@ -74,11 +74,13 @@ impl Case {
             .zip(&medium.volumes)
             .map(|(&fraction, volume)| volume * weight(fraction) / size.sqrt())
             .collect();
-        let equilibrium = squares()
-            .zip(&at_rest)
-            .map(|(square, &value)| square * scalar.law.variance(value, medium.fluid.density))
-            .sum::<f64>()
-            / size;
+        let white = |is_free: bool| {
+            let nodes = squares().zip(&at_rest).enumerate().filter(|(node, _)| scalar.is_free(*node) == is_free);
+            nodes.map(|(_, (square, &value))| square * scalar.law.variance(value, medium.fluid.density)).sum::<f64>()
+                / size
+        };
+        // The half cells on a wall that holds the field do not fluctuate, as they would in the continuum.
+        let (equilibrium, held) = (white(true), white(false));
 
         let mut spectrum = CrossSpectrum::new(medium, gradient.axis).map_err(|error| run.error(error))?;
         let window = run.frames(arguments.span, |frame, _| {
@@ -103,7 +105,7 @@ impl Case {
                 None => (index < MOST_LAYERED)
                     .then(|| gradient.layers(k))
                     .flatten()
-                    .map(|layers| layers.structure_factor(weight)),
+                    .map(|layers| layers.structure_factor(weight) - held),
             };
             let theory = equilibrium + Estimate::of(shell.iter().map(excess)).mean;
             Point { k, simulated: spectrum.power(index), theory, linearised: linearised.unwrap_or(f64::NAN) }

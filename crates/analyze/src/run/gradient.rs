@@ -27,7 +27,8 @@ impl<'a> Gradient<'a> {
         let index =
             medium.scalars.iter().position(|scalar| field.is_none_or(|name| name == scalar.name)).ok_or_else(|| {
                 let name = field.unwrap_or("concentration or temperature");
-                run.error(format!("the run has no {name}; --diffusivity and --conductivity turn those fields on"))
+                let remedy = "only concentration and temperature are, with --diffusivity and --conductivity";
+                run.error(format!("the run has no {name} that the flow stirs; {remedy}"))
             })?;
         if axis.is_some_and(|axis| axis >= d) {
             return Err(run.error(format!("--along needs one of the run's {d} axes")));

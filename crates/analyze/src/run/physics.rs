@@ -32,8 +32,9 @@ pub(crate) struct Physics {
 
 pub(crate) struct Opening {
     pub name: String,
-    /// That of a reservoir, and None for an inflow.
+    /// Those of a reservoir, and None for an inflow.
     pub density: Option<f64>,
+    pub pressure: Option<f64>,
 }
 
 impl Physics {
@@ -94,8 +95,16 @@ impl Physics {
             temperature: info.temperature,
         });
 
-        let openings: Vec<_> =
-            texts("wall").into_iter().filter_map(|wall| Opening::parse(wall, &*isotherm, info.density)).collect();
+        let warmth = |name: &str| {
+            let mut held = texts("wall_temperature").into_iter().filter_map(|held| held.rsplit_once('='));
+            held.find(|held| held.0 == name)
+                .and_then(|held| held.1.parse::<f64>().ok())
+                .map_or(1.0, |own| own / info.temperature)
+        };
+        let openings: Vec<_> = texts("wall")
+            .into_iter()
+            .filter_map(|wall| Opening::parse(wall, &*isotherm, info.density, warmth))
+            .collect();
         let is_given =
             |key: &str| !matches!(&keys[key], Value::Null) && keys[key].as_array().is_none_or(|list| !list.is_empty());
         let is_ideal_gas = matches!(fluid, Fluid::Ideal) && capillarity == 0.0;
@@ -130,21 +139,24 @@ impl Physics {
 }
 
 impl Opening {
-    /// From a `--wall`, as `run.json` spells it. None for one that is closed.
-    fn parse(wall: &str, isotherm: &dyn Isotherm, density: f64) -> Option<Self> {
+    /// From a `--wall`, as `run.json` spells it. None for one that is closed. `warmth` gives a boundary's temperature
+    /// over the reference one.
+    fn parse(wall: &str, isotherm: &dyn Isotherm, ambient: f64, warmth: impl Fn(&str) -> f64) -> Option<Self> {
         let (name, kind) = wall.rsplit_once('=')?;
         let (kind, value) = kind.split_once(':').unwrap_or((kind, ""));
-        let value = value.trim().parse().ok();
-        let density = match kind {
-            "reservoir" => value.or(Some(density)),
-            "overpressure" if value == Some(0.0) => Some(density),
-            "overpressure" => {
-                value.and_then(|excess| isotherm.density_at(isotherm.pressure(density) + excess, density))
-            }
-            "pressure" => value.and_then(|pressure| isotherm.density_at(pressure, density)),
+        let (value, warmth) = (value.trim().parse().ok(), warmth(name));
+        let pressure = match kind {
+            "reservoir" => Some(warmth * isotherm.pressure(value.unwrap_or(ambient))),
+            "overpressure" => value.map(|excess| isotherm.pressure(ambient) + excess),
+            "pressure" => value,
             "inflow" | "developed-inflow" => None,
             _ => return None,
         };
-        Some(Self { name: name.into(), density })
+        let density = match (kind, value) {
+            ("reservoir", _) => value.or(Some(ambient)),
+            ("overpressure", Some(0.0)) => Some(ambient / warmth),
+            _ => pressure.and_then(|pressure| isotherm.density_at(pressure / warmth, ambient)),
+        };
+        Some(Self { name: name.into(), density, pressure })
     }
 }

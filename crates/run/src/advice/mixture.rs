@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use fluctfem_schema::tensor::length;
+use fluctfem_schema::tensor::{dot, length};
 use fluctfem_schema::{Mixture, State, Summary};
 
 use super::remarks::Remarks;
@@ -22,6 +22,12 @@ pub(super) fn advise(setup: &Setup, summary: &Summary, remarks: &mut Remarks) {
     remarks.warn_if(
         mixture.expansion != 0.0 && setup.settings.acceleration == [0.0; 3],
         "--solutal-expansion does nothing without --acceleration",
+    );
+    let along_periods = setup.extent.periods.iter().any(|&period| dot(period, mixture.gradient) != 0.0);
+    remarks.warn_if(
+        mixture.gradient != [0.0; 3] && !along_periods,
+        "--concentration-gradient lies along no periodic direction, so solute passes the walls across it unseen; \
+         between walls, use --wall-concentration",
     );
     if setup.settings.thermal_energy == 0.0 {
         return;

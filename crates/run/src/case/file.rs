@@ -7,6 +7,7 @@ use fluctfem_formats::{Error, read_text};
 use serde_json::Value;
 use toml::de::{DeTable, DeValue};
 
+use super::key::Key;
 use super::key::Shape;
 use super::options::{Case, keys};
 use super::request::Request;
@@ -79,7 +80,13 @@ fn plain(value: &DeValue) -> Value {
 /// With every default spelled out, so that a later version's defaults cannot change the run.
 pub(crate) fn to_toml(case: &Case) -> String {
     let (values, mut text, mut heading) = (case.values(), String::new(), "");
-    for key in keys().iter().filter(|key| key.is_repeated_by_run) {
+    // A stand-in is kept, so that a molecular mass still holds when a flag changes the temperature.
+    let given = || keys().iter().filter(|key| key.stands_in_for.is_some() && !values[key.name].is_null());
+    let is_written = |key: &&Key| {
+        (key.is_repeated_by_run || key.stands_in_for.is_some())
+            && given().all(|own| own.stands_in_for != Some(key.name))
+    };
+    for key in keys().iter().filter(is_written) {
         let value = &values[key.name];
         if value.is_null() || value.as_array().is_some_and(Vec::is_empty) {
             continue;

@@ -140,7 +140,7 @@ impl<T> Declared<T> {
         self.with(|key| key.on_resume = OnResume::MayChange)
     }
 
-    /// Only the values that follow from it are compared on resuming, and written to a run's case file.
+    /// Only the values that follow from it are compared on resuming, and need be in a run's case file.
     pub fn indirect(self) -> Self {
         self.may_change().with(|key| key.is_repeated_by_run = false)
     }

@@ -13,6 +13,7 @@ pub(crate) use key::OnResume;
 pub use key::{Key, Shape};
 pub(crate) use options::DEFAULT_SCHEME;
 pub use options::{Case, keys};
+pub(crate) use presets::Preset;
 pub use request::Request;
 pub(crate) use values::{Components, Distribution, Named};
 pub(crate) use walls::{Level, Motion, WallOption};

@@ -11,7 +11,7 @@ pub struct Preset {
     pub name: &'static str,
     /// The state that the properties hold for, and their source.
     pub about: &'static str,
-    pub(super) properties: &'static [(&'static str, &'static str)],
+    pub(crate) properties: &'static [(&'static str, &'static str)],
 }
 
 impl Preset {
@@ -40,6 +40,10 @@ impl Preset {
             ],
         },
     ];
+
+    pub(crate) fn value(&self, name: &str) -> Option<f64> {
+        self.properties.iter().find(|property| property.0 == name)?.1.parse().ok()
+    }
 }
 
 impl FromStr for Preset {
