@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import sys
 import threading
 import time
@@ -102,6 +103,8 @@ def interrupt_when(is_ready):
             time.sleep(0.01)
         _thread.interrupt_main()
 
+    # A shell's background job starts with SIGINT ignored, and would step for ever.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=wait, daemon=True).start()
 
 
