@@ -2,22 +2,24 @@
 
 use fluctfem_schema::Error;
 
-use super::space::Space;
+use super::space::{Space, scramble};
+use super::table::fingerprint;
 use crate::ordering::{PADDING, Tree};
 use crate::packing::Packing;
 use crate::simd::LANES;
 
 impl Space {
-    /// `labels` has the columns' numbers in the whole factor. `of` appends the columns and values of an owned node,
-    /// in an order that a translation of the mesh keeps.
+    /// `labels` has the columns' numbers in the whole factor. `of` appends the columns and values of an owned node.
     pub fn columns(&self, labels: &[u32], mut of: impl FnMut(usize, &mut Vec<(u32, f64)>)) -> Result<Space, Error> {
         let (mut columns, mut is_placed) = (Vec::with_capacity(labels.len()), vec![false; labels.len()]);
         let mut lists: [Vec<(u32, f64)>; LANES] = Default::default();
+        let shapes = self.column_shapes(labels.len(), &mut of);
         // Where a row's nodes are translates of each other, so are their columns, and those share a row too.
         for row in (0..self.rows()).filter(|_| self.packing == Packing::Nodes) {
             for (list, node) in lists.iter_mut().zip(self.row(row)) {
                 list.clear();
                 node.into_iter().for_each(|node| of(node, list));
+                list.sort_by_key(|entry| shapes[entry.0 as usize]);
             }
             let is_near = |(a, b): (&(u32, f64), &(u32, f64))| (a.1 - b.1).abs() <= 1e-9 * a.1.abs();
             if !lists.iter().all(|list| list.len() == lists[0].len() && list.iter().zip(&lists[0]).all(is_near)) {
@@ -42,5 +44,18 @@ impl Space {
         columns.resize(columns.len().next_multiple_of(width), PADDING);
         let tree = Tree::of_unrelated(0..columns.len() / width);
         Space::new(self.packing, self.processor, columns, labels.len(), tree, |column| labels[column as usize])
+    }
+
+    /// A hash of each column's values and their rows. Translates have the same, even across a periodic seam.
+    fn column_shapes(&self, count: usize, of: &mut impl FnMut(usize, &mut Vec<(u32, f64)>)) -> Vec<u32> {
+        let (mut shapes, mut list) = (vec![0u32; count], Vec::new());
+        for row in (0..self.rows()).filter(|_| self.packing == Packing::Nodes) {
+            self.row(row).flatten().for_each(|node| of(node, &mut list));
+            for (column, value) in list.drain(..) {
+                let shape = &mut shapes[column as usize];
+                *shape = shape.wrapping_add(scramble(scramble(row as u32) ^ fingerprint(value)));
+            }
+        }
+        shapes
     }
 }

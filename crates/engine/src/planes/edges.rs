@@ -21,7 +21,7 @@ impl<R: Real, const N: usize> Edges<R, N> {
     pub fn new(space: &Space, mut of: impl FnMut(usize) -> Vec<(usize, [[f64; N]; 2])>) -> Result<Self, Error> {
         let table = Table::new(space, shape(N), |own| own, &mut |node, list| {
             let mut edges = of(node);
-            edges.sort_by_key(|edge| space.slot(edge.0));
+            edges.sort_by_key(|edge| (edge.1[0].map(|entry| list.rank(entry)), space.slot(edge.0)));
             for (other, coefficients) in edges {
                 list.slots.push(space.slot(other) as u32);
                 list.numbers.extend(coefficients.as_flattened());

@@ -33,7 +33,7 @@ impl<R: Real, const N: usize> Sparse<R, N> {
                 let place = |(other, plane, value)| ((plane * source.stride + source.slot(other)) as u32, value);
                 terms.clear();
                 terms.extend(of(node, k).into_iter().map(place));
-                terms.sort_by_key(|term| term.0);
+                terms.sort_by_key(|term| (list.rank(term.1), term.0));
             }
             let filler = (idle(space.slot(node) as u32), 0.0);
             for entry in 0..terms.iter().map(Vec::len).max().unwrap_or(0) {

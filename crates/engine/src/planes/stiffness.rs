@@ -48,7 +48,7 @@ impl<R: Real, const N: usize> Stiffness<R, N> {
                 let (mut blocks, neighbours) = (of(node), space.graph.neighbours(node as u32));
                 // Sweeps rely on this, to read no row that another thread writes.
                 assert!(blocks.iter().all(|block| neighbours.contains(&(block.0 as u32))), "not a neighbour");
-                blocks.sort_by_key(|block| space.slot(block.0));
+                blocks.sort_by_key(|block| (block.1.map(|row| row.map(|entry| list.rank(entry))), space.slot(block.0)));
                 fill(node, &blocks, list);
             })
         };

@@ -1,7 +1,6 @@
 //! Lists of slots and coefficients for each row, from which edges and matrices are made.
 //!
-//! A row is *regular* if all its lanes have the same coefficients and the slots of each entry form a row. With lanes
-//! of replicas all are. The others are *gathered* lane by lane. Rows with equal coefficients share them.
+//! Rows with equal coefficients share them.
 
 use std::collections::HashMap;
 
@@ -30,6 +29,53 @@ pub(super) struct Shape {
 pub(super) struct List {
     pub slots: Vec<u32>,
     pub numbers: Vec<f64>,
+    may_be_shared: bool,
+}
+
+impl List {
+    /// Entries are sorted by this, and then by slot. All rows of a grid then list their coefficients in one order, and
+    /// share them. Other meshes gain more from ascending slots.
+    pub fn rank(&self, coefficient: f64) -> u32 {
+        if self.may_be_shared { fingerprint(coefficient) } else { 0 }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+enum Kind {
+    /// All lanes have the same coefficients, and the slots of each entry form a row. With lanes of replicas all do.
+    Regular,
+    /// The same, but lane `l` reads `slot ^ l`: on a periodic grid, a block's face meets the opposite one of another.
+    Swapped,
+    /// Each lane has its own slots and coefficients.
+    Gathered,
+}
+
+impl Kind {
+    /// With lanes of replicas there is one list, whose slots all begin a row.
+    fn of(lists: &[List]) -> Self {
+        let follow = |slot_of: fn(u32, u32) -> u32| {
+            lists.iter().zip(0..).skip(1).all(|(list, lane)| {
+                let is_beside = |(&slot, &first): (&u32, &u32)| slot == slot_of(first, lane);
+                list.numbers == lists[0].numbers && list.slots.iter().zip(&lists[0].slots).all(is_beside)
+            })
+        };
+        if follow(|first, lane| first + lane) {
+            Self::Regular
+        } else if follow(|first, lane| first ^ lane) {
+            Self::Swapped
+        } else {
+            Self::Gathered
+        }
+    }
+
+    /// The end of the numbers that a slot stands for.
+    fn end(self, slot: usize) -> usize {
+        match self {
+            Self::Regular => slot + LANES,
+            Self::Swapped => slot / LANES * LANES + LANES,
+            Self::Gathered => slot + 1,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +83,7 @@ struct Header {
     first_slot: u32,
     first_number: u32,
     entries: u16,
-    is_gathered: bool,
+    kind: Kind,
 }
 
 pub(super) struct Table<R> {
@@ -65,6 +111,7 @@ impl<R: Real> Table<R> {
             for (list, node) in lists.iter_mut().zip(space.row(row)) {
                 list.slots.clear();
                 list.numbers.clear();
+                list.may_be_shared = !magnitudes.are_too_many();
                 node.into_iter().for_each(|node| fill(node, list));
                 list.numbers.iter_mut().for_each(|number| *number = magnitudes.snap(*number));
             }
@@ -73,12 +120,12 @@ impl<R: Real> Table<R> {
                 list.slots.resize(entries * shape.slots, idle((row * LANES + lane) as u32));
                 list.numbers.resize(entries * shape.numbers, 0.0);
             }
-            let is_gathered = !is_regular(&lists);
-            let (kept, span) = if is_gathered { (&lists[..], 1) } else { (&lists[..1], LANES) };
+            let kind = Kind::of(&lists);
+            let kept = if kind == Kind::Gathered { &lists[..] } else { &lists[..1] };
             let (first_slot, mut first_number) = (table.slots.len(), table.numbers.len());
             (0..entries * shape.slots).for_each(|k| table.slots.extend(kept.iter().map(|list| list.slots[k])));
             table.reach =
-                table.slots[first_slot..].iter().fold(table.reach, |end, &slot| end.max(slot as usize + span));
+                table.slots[first_slot..].iter().fold(table.reach, |end, &slot| end.max(kind.end(slot as usize)));
             for k in 0..entries * shape.numbers {
                 table.numbers.extend(kept.iter().map(|list| R::round(list.numbers[k])));
             }
@@ -96,7 +143,7 @@ impl<R: Real> Table<R> {
             else {
                 return Err(too_large());
             };
-            table.headers.push(Header { first_slot, first_number, entries, is_gathered });
+            table.headers.push(Header { first_slot, first_number, entries, kind });
         }
         table.slots.shrink_to_fit();
         table.numbers.shrink_to_fit();
@@ -109,13 +156,9 @@ impl<R: Real> Table<R> {
     }
 }
 
-/// With lanes of replicas there is one list, whose slots all begin a row.
-fn is_regular(lists: &[List]) -> bool {
-    let follows = |(lane, list): (usize, &List)| {
-        let is_beside = |(&slot, &first): (&u32, &u32)| slot == first + lane as u32;
-        list.numbers == lists[0].numbers && list.slots.iter().zip(&lists[0].slots).all(is_beside)
-    };
-    lists.iter().enumerate().skip(1).all(follows)
+/// The same for coefficients that differ by round-off, as a rule.
+pub(super) fn fingerprint(coefficient: f64) -> u32 {
+    (coefficient as f32 + 0.0).to_bits()
 }
 
 /// Makes coefficients equal that differ by round-off. Both ends of an edge get the same, so its flux still conserves.
@@ -162,17 +205,19 @@ impl<R: Real> TableView<'_, R> {
         let mut slots = self.slots.as_ptr().wrapping_add(header.first_slot as usize);
         let mut numbers = self.numbers.as_ptr().wrapping_add(header.first_number as usize);
         // Each loop gets a copy of the visitor that knows its kind of row.
-        if header.is_gathered {
-            for _ in 0..header.entries {
-                visit(Entry { slots, numbers, is_gathered: true });
-                (slots, numbers) =
-                    (slots.wrapping_add(shape.slots * LANES), numbers.wrapping_add(shape.numbers * LANES));
-            }
-        } else {
-            for _ in 0..header.entries {
-                visit(Entry { slots, numbers, is_gathered: false });
-                (slots, numbers) = (slots.wrapping_add(shape.slots), numbers.wrapping_add(shape.numbers));
-            }
+        macro_rules! each {
+            ($kind:expr, $lists:expr) => {
+                for _ in 0..header.entries {
+                    visit(Entry { slots, numbers, kind: $kind });
+                    (slots, numbers) =
+                        (slots.wrapping_add(shape.slots * $lists), numbers.wrapping_add(shape.numbers * $lists));
+                }
+            };
+        }
+        match header.kind {
+            Kind::Regular => each!(Kind::Regular, 1),
+            Kind::Swapped => each!(Kind::Swapped, 1),
+            Kind::Gathered => each!(Kind::Gathered, LANES),
         }
     }
 }
@@ -181,7 +226,7 @@ impl<R: Real> TableView<'_, R> {
 pub(super) struct Entry<R> {
     slots: *const u32,
     numbers: *const R,
-    is_gathered: bool,
+    kind: Kind,
 }
 
 impl<R: Real> Entry<R> {
@@ -190,22 +235,59 @@ impl<R: Real> Entry<R> {
     #[inline(always)]
     pub unsafe fn number<V: Vector<Real = R>>(self, k: usize) -> V {
         // SAFETY: the caller's.
-        unsafe { number(self.numbers, k, self.is_gathered) }
+        unsafe { number(self.numbers, k, self.kind == Kind::Gathered) }
     }
 
     /// # Safety
     /// That of `number`, and the table's reach of numbers must lie at `start`.
     #[inline(always)]
     pub unsafe fn fetch<V: Vector>(self, k: usize, start: *const V::Real) -> V {
-        if !self.is_gathered {
-            // SAFETY: the reach covers the eight numbers from a regular row's slot.
-            return unsafe { load(start.add(*self.slots.add(k) as usize)) };
+        // SAFETY: a gathered row has a slot for each lane and the others one for all. The reach covers each one's `end`.
+        unsafe {
+            match self.kind {
+                Kind::Regular => load(start.add(*self.slots.add(k) as usize)),
+                Kind::Swapped => {
+                    let slot = *self.slots.add(k);
+                    V::from_swapped(&*start.add(slot as usize / LANES * LANES).cast(), slot)
+                }
+                Kind::Gathered => {
+                    let mut lanes = [V::Real::default(); LANES];
+                    for lane in 0..LANES {
+                        lanes[lane] = *start.add(*self.slots.add(k * LANES + lane) as usize);
+                    }
+                    V::from_array(lanes)
+                }
+            }
         }
-        let mut lanes = [V::Real::default(); LANES];
-        for lane in 0..LANES {
-            // SAFETY: a gathered row has a slot for each lane, all within the reach.
-            lanes[lane] = unsafe { *start.add(*self.slots.add(k * LANES + lane) as usize) };
-        }
-        V::from_array(lanes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::packing::Packing;
+    use crate::simd::Processor;
+
+    #[test]
+    fn a_periodic_cube_gathers_no_row_and_keeps_one_list_of_coefficients() {
+        const SIDE: usize = 20;
+        let place = |node: usize| [node % SIDE, node / SIDE % SIDE, node / SIDE / SIDE];
+        let neighbour = |node: usize, side: usize| {
+            let mut place = place(node);
+            place[side / 2] = (place[side / 2] + [1, SIDE - 1][side % 2]) % SIDE;
+            place[0] + SIDE * (place[1] + SIDE * place[2])
+        };
+        let positions: Vec<_> = (0..SIDE.pow(3)).map(|node| place(node).map(|index| index as f64)).collect();
+        let neighbours = |node| (0..6).map(|side| neighbour(node, side) as u32).collect();
+        let space =
+            Space::of_nodes(&positions, neighbours, None, Packing::Nodes, Processor::new(None).unwrap()).unwrap();
+        let mut fill = |node, list: &mut List| {
+            list.slots.extend((0..6).map(|side| space.slot(neighbour(node, side)) as u32));
+            list.numbers.extend((1..=6).map(f64::from));
+        };
+        let table = Table::<f32>::new(&space, Shape { slots: 1, numbers: 1 }, |own| own, &mut fill).unwrap();
+        let count = |kind| table.headers.iter().filter(|header| header.kind == kind).count();
+        assert_eq!([Kind::Regular, Kind::Swapped, Kind::Gathered].map(count), [8 * 8 * 8, 1000 - 8 * 8 * 8, 0]);
+        assert_eq!((table.numbers.len(), table.reach), (6, SIDE.pow(3)));
     }
 }

@@ -3,7 +3,7 @@
 use std::arch::x86_64::{__m128, __m128d, __m256, __m256d, _CMP_LT_OQ};
 use std::ops::Range;
 
-use pulp::bytemuck::cast;
+use pulp::bytemuck::{cast, cast_ref};
 use pulp::x86::V3;
 
 use super::kernel::Kernel;
@@ -19,6 +19,12 @@ const X: V3 = unsafe { V3::new_unchecked() };
 pub(super) unsafe fn run<K: Kernel>(kernel: &K, rows: Range<usize>) -> K::Total {
     // SAFETY: the caller vouches for the rows.
     unsafe { kernel.run::<Double>(rows) }
+}
+
+#[inline(always)]
+fn swap_words(words: __m256, pattern: u32) -> __m256 {
+    let order = X.avx2._mm256_xor_si256(X.avx._mm256_set1_epi32(pattern as i32), cast([0, 1, 2, 3, 4, 5, 6, 7]));
+    X.avx2._mm256_permutevar8x32_ps(words, order)
 }
 
 #[derive(Clone, Copy)]
@@ -52,6 +58,12 @@ impl Vector for Double {
     #[inline(always)]
     fn from_array(lanes: [f64; LANES]) -> Self {
         Self(cast(lanes))
+    }
+
+    #[inline(always)]
+    fn from_swapped(numbers: &[f64; LANES], pattern: u32) -> Self {
+        let halves: &[[f32; LANES]; 2] = cast_ref(numbers);
+        halves!(|h| cast(swap_words(cast(halves[(h ^ (pattern as usize / 4)) % 2]), pattern << 1)))
     }
 
     #[inline(always)]
@@ -181,6 +193,11 @@ impl Vector for Single {
     #[inline(always)]
     fn from_array(lanes: [f32; LANES]) -> Self {
         Self(cast(lanes))
+    }
+
+    #[inline(always)]
+    fn from_swapped(numbers: &[f32; LANES], pattern: u32) -> Self {
+        Self(swap_words(cast(*numbers), pattern))
     }
 
     #[inline(always)]

@@ -94,6 +94,16 @@ pub trait Vector:
     fn bits_left(self) -> Self;
     fn bits_right_or(self, other: Self) -> Self;
 
+    /// Lane `l` gets number `l ^ pattern`. Only the pattern's last three bits count.
+    #[inline(always)]
+    fn from_swapped(numbers: &[Self::Real; LANES], pattern: u32) -> Self {
+        let mut lanes = *numbers;
+        for lane in 0..LANES {
+            lanes[lane] = numbers[(lane ^ pattern as usize) % LANES];
+        }
+        Self::from_array(lanes)
+    }
+
     #[inline(always)]
     fn zero() -> Self {
         Self::splat(0.0)

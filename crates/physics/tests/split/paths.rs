@@ -22,6 +22,20 @@ fn stepped(case: &Case, replicas: u32) -> Run {
     run
 }
 
+/// Of ensembles of these sizes with one of the `usual` size, in every instruction set and precision.
+fn assert_agreement(name: &str, case: &Case, usual: u32, sizes: &[u32]) {
+    let reference = stepped(case, usual);
+    for instructions in Processor::available() {
+        for (precision, bound) in [(Precision::Double, 1e-8), (Precision::Single, 2e-3)] {
+            let other = case.clone().with(|s| (s.instructions, s.precision) = (Some(instructions), precision));
+            for &replicas in sizes {
+                let found = distance(case, [&stepped(&other, replicas), &reference], sizes[0] - 1);
+                assert!(found < bound, "{name}, {instructions}, {precision}, {replicas} replicas: {found}");
+            }
+        }
+    }
+}
+
 #[test]
 fn layouts_instructions_and_precisions_agree_on_every_element() {
     for element in Element::ALL {
@@ -29,17 +43,7 @@ fn layouts_instructions_and_precisions_agree_on_every_element() {
         let kinds = if matches!(element, Element::Line | Element::Tri | Element::Hex) { usize::MAX } else { 1 };
         for (kind, case) in every_kind(distorted(element, [false; 3])).into_iter().rev().take(kinds) {
             let case = case.with(|s| s.tolerance = 1e-11);
-            let reference = stepped(&case, 5);
-            for (instructions, replicas) in Processor::available().into_iter().flat_map(|set| [(set, 2), (set, 4)]) {
-                for (precision, bound) in [(Precision::Double, 1e-8), (Precision::Single, 2e-3)] {
-                    let other = case.clone().with(|s| (s.instructions, s.precision) = (Some(instructions), precision));
-                    let found = distance(&case, [&stepped(&other, replicas), &reference], 1);
-                    assert!(
-                        found < bound,
-                        "{kind} on {element:?}, {instructions}, {precision}, {replicas} replicas: {found}"
-                    );
-                }
-            }
+            assert_agreement(&format!("{kind} on {element:?}"), &case, 5, &[2, 4]);
         }
     }
 }
@@ -53,8 +57,7 @@ fn a_lone_replica_on_a_grid_follows_its_path_in_an_ensemble() {
                 every_kind(cube(element, SPACINGS[element.dimension() - 1], cells, periodic)).into_iter().step_by(5)
             {
                 let case = case.with(|s| s.tolerance = 1e-11);
-                let found = distance(&case, [&stepped(&case, 1), &stepped(&case, 4)], 0);
-                assert!(found < 1e-8, "{kind} on {element:?}: {found}");
+                assert_agreement(&format!("{kind} on {element:?}"), &case, 4, &[1]);
             }
         }
     }
