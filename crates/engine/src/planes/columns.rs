@@ -12,10 +12,32 @@ impl Space {
     /// `labels` has the columns' numbers in the whole factor. `of` appends the columns and values of an owned node.
     pub fn columns(&self, labels: &[u32], mut of: impl FnMut(usize, &mut Vec<(u32, f64)>)) -> Result<Space, Error> {
         let (mut columns, mut is_placed) = (Vec::with_capacity(labels.len()), vec![false; labels.len()]);
+        if self.packing == Packing::Nodes {
+            self.place_translates(&mut columns, &mut is_placed, &mut of);
+        }
+        let list = &mut Vec::new();
+        for node in (0..self.rows()).flat_map(|row| self.row(row)).flatten() {
+            list.clear();
+            of(node, list);
+            let is_new = |column: &u32| !std::mem::replace(&mut is_placed[*column as usize], true);
+            columns.extend(list.iter().map(|entry| entry.0).filter(is_new));
+        }
+        let width = self.packing.nodes_per_row();
+        columns.resize(columns.len().next_multiple_of(width), PADDING);
+        let tree = Tree::of_unrelated(0..columns.len() / width);
+        Space::new(self.packing, self.processor, columns, labels.len(), tree, |column| labels[column as usize])
+    }
+
+    /// Where a row's nodes are translates of each other, so are their columns, and those share a row too.
+    fn place_translates(
+        &self,
+        columns: &mut Vec<u32>,
+        is_placed: &mut [bool],
+        of: &mut impl FnMut(usize, &mut Vec<(u32, f64)>),
+    ) {
         let mut lists: [Vec<(u32, f64)>; LANES] = Default::default();
-        let shapes = self.column_shapes(labels.len(), &mut of);
-        // Where a row's nodes are translates of each other, so are their columns, and those share a row too.
-        for row in (0..self.rows()).filter(|_| self.packing == Packing::Nodes) {
+        let shapes = self.column_shapes(is_placed.len(), of);
+        for row in 0..self.rows() {
             for (list, node) in lists.iter_mut().zip(self.row(row)) {
                 list.clear();
                 node.into_iter().for_each(|node| of(node, list));
@@ -33,23 +55,12 @@ impl Space {
                 }
             }
         }
-        let [list, ..] = &mut lists;
-        for node in (0..self.rows()).flat_map(|row| self.row(row)).flatten() {
-            list.clear();
-            of(node, list);
-            let is_new = |column: &u32| !std::mem::replace(&mut is_placed[*column as usize], true);
-            columns.extend(list.iter().map(|entry| entry.0).filter(is_new));
-        }
-        let width = self.packing.nodes_per_row();
-        columns.resize(columns.len().next_multiple_of(width), PADDING);
-        let tree = Tree::of_unrelated(0..columns.len() / width);
-        Space::new(self.packing, self.processor, columns, labels.len(), tree, |column| labels[column as usize])
     }
 
     /// A hash of each column's values and their rows. Translates have the same, even across a periodic seam.
     fn column_shapes(&self, count: usize, of: &mut impl FnMut(usize, &mut Vec<(u32, f64)>)) -> Vec<u32> {
         let (mut shapes, mut list) = (vec![0u32; count], Vec::new());
-        for row in (0..self.rows()).filter(|_| self.packing == Packing::Nodes) {
+        for row in 0..self.rows() {
             self.row(row).flatten().for_each(|node| of(node, &mut list));
             for (column, value) in list.drain(..) {
                 let shape = &mut shapes[column as usize];
