@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use fluctfem_schema::{Field, Role};
 
 use crate::numbers::NumberFile;
+use crate::operators::NODES;
 use crate::run::{RunFolder, SEED};
 use crate::table::{NodeSet, as_index};
-use crate::{Error, Result};
+use crate::{Error, Nodes, Result};
 
 const HEADER: &[&str] = &["node", "rho", "ux", "uy"];
 /// The columns that tell the states of one table apart.
@@ -29,7 +30,7 @@ impl InitialStates {
     /// `path` is a Parquet or CSV file, a run folder, or the `snapshots` or `checkpoint` folder in one.
     pub fn open(path: &Path, nodes: u32) -> Result<Self> {
         let whole_path = path.canonicalize().map_err(Error::reading(path))?;
-        let run = whole_path.ancestors().take(3).find_map(|folder| RunFolder::open(folder).ok());
+        let run = run_around(&whole_path);
         let (files, last_step) = match &run {
             _ if !path.is_dir() => (vec![path.to_owned()], u64::MAX),
             Some(run) if run.holds_states_in(&whole_path) => (run.latest_parts(&whole_path)?, run.last_step()),
@@ -48,6 +49,16 @@ impl InitialStates {
             states.chosen = Some(states.last_states(last_step)?);
         }
         Ok(states)
+    }
+
+    /// Those of the run that wrote `path`, if it is a run's own output and lies in its folder.
+    pub fn nodes_of(path: &Path) -> Result<Option<Nodes>> {
+        let Ok(path) = path.canonicalize() else { return Ok(None) };
+        let folder = if path.is_dir() { &path } else { path.parent().unwrap_or(&path) };
+        // A file beside run.json is the user's own.
+        let wrote_it = |run: &RunFolder| run.holds_states_in(folder) && (path.is_dir() || run.path() != folder);
+        let run = run_around(&path).filter(|run| wrote_it(run) && run.path().join(NODES).exists());
+        run.map(|run| run.nodes()).transpose()
     }
 
     /// How many states there are.
@@ -90,18 +101,18 @@ impl InitialStates {
     /// Visits (state, node, a value for each field), and fails unless each state has each node exactly once.
     /// A problem that `visit` names is reported with its place in the file.
     ///
-    /// Gives the optional fields that the input lacks. Those and the internal ones are at rest.
+    /// Gives the fields that the input lacks. Those and the internal ones are at rest.
     pub fn read<'a>(
         &self,
         fields: &'a [Field],
         mut visit: impl FnMut(usize, u32, &[f64]) -> Result<(), String>,
-    ) -> Result<Vec<&'a str>> {
+    ) -> Result<Vec<&'a Field>> {
         let mut seen: Vec<NodeSet> = (0..self.count()).map(|_| NodeSet::new(self.nodes)).collect();
         let mut absent = Vec::new();
         for file in &self.files {
             let file = NumberFile::open(file, HEADER)?;
             let (present, lacking) = divide(fields, &file);
-            absent = lacking.into_iter().map(|place| fields[place].name.as_str()).collect();
+            absent = lacking.into_iter().map(|place| &fields[place]).collect();
             let is_surplus = |name: &&str| file.has(name) && fields.iter().all(|field| field.name != *name);
             let mut names = vec!["node"];
             names.extend(present.iter().map(|&place| fields[place].name.as_str()));
@@ -143,6 +154,10 @@ impl InitialStates {
     }
 }
 
+fn run_around(whole_path: &Path) -> Option<RunFolder> {
+    whole_path.ancestors().take(3).find_map(|folder| RunFolder::open(folder).ok())
+}
+
 fn no_run(path: &Path) -> Error {
     Error::invalid(path, "is a folder, but no run folder; give one of those, or a Parquet or CSV file")
 }
@@ -156,13 +171,11 @@ fn rows_in(file: &NumberFile) -> Result<u64> {
     Ok(rows)
 }
 
-/// The places of the fields that are read, and of the optional ones that are not. A vector comes whole or not at all.
+/// The places of the fields that are read, and of those that are not. A file with none is asked for the required ones.
 fn divide(fields: &[Field], file: &NumberFile) -> (Vec<usize>, Vec<usize>) {
-    let is_given = |field: &Field| {
-        let is_with = |other: &Field| other == field || (field.vector.is_some() && other.vector == field.vector);
-        field.role == Role::Required || fields.iter().any(|other| is_with(other) && file.has(&other.name))
-    };
-    (0..fields.len()).filter(|&place| fields[place].role != Role::Internal).partition(|&place| is_given(&fields[place]))
+    let visible = || (0..fields.len()).filter(|&place| fields[place].role != Role::Internal);
+    let has_none = !visible().any(|place| file.has(&fields[place].name));
+    visible().partition(|&place| file.has(&fields[place].name) || (has_none && fields[place].role == Role::Required))
 }
 
 /// Visits each row with its step and replica, which are 0 where the file has no such column.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use fluctfem_cli::{Error, Result};
-use fluctfem_schema::{Ensemble, Failure, Field, Operators, Series, State};
+use fluctfem_schema::{Ensemble, Failure, Field, Operators, Precision, Series, State};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::advice;
@@ -11,12 +11,15 @@ use crate::case::Case;
 use crate::checksum::Checksum;
 use crate::load::{self, Loaded, Portion};
 use crate::setup::Setup;
-use crate::start::{Start, admit};
+use crate::start::{Start, admit, warning_of_other_density};
 use crate::wording::rounded;
 use crate::world::World;
 
 /// More is a mistake of units, and a single step could take days.
 const MOST_SUBSTEPS: u64 = 1_000_000;
+/// Its matrices are zero or round-off, which no check can judge.
+const SINGLE_NODE: &str =
+    "the mesh has a single node, as a periodic box of one cell has, so nothing can flow; use more cells";
 
 pub struct Simulation {
     pub(crate) setup: Setup,
@@ -40,10 +43,12 @@ impl Simulation {
     /// Collective.
     pub(crate) fn at_rest(mut setup: Setup) -> Result<Self> {
         let world = setup.world.clone();
+        require_moderate_capillarity(&setup)?;
         let pool = world.agree(start_threads(setup.plan.threads, world.lends_its_thread))?;
         loop {
             let Loaded { operators, portion, mut checksum } =
-                load::load(&setup.folder, &setup.settings, &setup.plan, &world)?;
+                load::load(&setup.folder, &setup.settings, &setup.plan, &world)
+                    .map_err(|fault| if setup.extent.nodes == 1 { Error::input(SINGLE_NODE) } else { fault })?;
             checksum.add_walls(&setup.walls, &setup.constraints);
             let refusal = match pool.install(|| build(&mut setup, operators)) {
                 Ok(ensemble) => return Ok(Self { setup, portion, checksum, ensemble, pool }),
@@ -107,9 +112,14 @@ impl Simulation {
         })
     }
 
+    /// Collective. For densities at this process's nodes that a file or a caller has given.
+    pub fn warning_of_other_density(&self, density: &[f64]) -> Option<String> {
+        warning_of_other_density(&self.setup, &self.portion.volumes, density)
+    }
+
     /// Collective.
     pub(crate) fn read_start(&self) -> Result<Start> {
-        self.setup.world.agree(Start::read(&self.setup, &self.portion, self.ensemble.fields()))
+        self.setup.world.agree(Start::read_checked(&self.setup, &self.portion, self.ensemble.fields()))
     }
 
     /// Collective.
@@ -124,6 +134,8 @@ impl Simulation {
         if let Some(start) = start {
             remarks.notes.extend_from_slice(&start.notes);
             remarks.warnings.extend_from_slice(&start.warnings);
+            let density = start.given_density(&self.portion);
+            remarks.warnings.extend(density.and_then(|density| self.warning_of_other_density(density)));
             remarks.warnings.extend(self.warning_of_fast_flow(self.portion.replicas.clone().next()));
         }
         self.setup.world.delegate(|| remarks.tell(self.setup.world.console.as_ref()))
@@ -141,7 +153,7 @@ impl Simulation {
 
 /// Collective. Settles the step and the length of the run too.
 fn build(setup: &mut Setup, operators: Operators) -> Result<Box<dyn Ensemble>> {
-    let Setup { world, walls, settings, case, plan, .. } = setup;
+    let Setup { world, walls, settings, case, plan, extent, .. } = setup;
     let replicas = plan.replicas.clone();
     let built = if case.dt.is_some() {
         fluctfem_solver::ensemble(operators, walls, settings, replicas)
@@ -152,7 +164,8 @@ fn build(setup: &mut Setup, operators: Operators) -> Result<Box<dyn Ensemble>> {
     if case.dt.is_none() {
         let longest = ensemble.summary().longest_substep;
         if !longest.is_normal() {
-            return Err(Error::input("nothing on this mesh limits the step; give --dt"));
+            let problem = "nothing on this mesh limits the step; give --dt";
+            return Err(Error::input(if extent.nodes == 1 { SINGLE_NODE } else { problem }));
         }
         settings.dt = rounded_down(longest);
         case.dt = Some(settings.dt);
@@ -167,6 +180,23 @@ fn build(setup: &mut Setup, operators: Operators) -> Result<Box<dyn Ensemble>> {
         ))),
         _ => Ok(ensemble),
     }
+}
+
+/// Refuses a capillary force beside which the pressure's is round-off.
+fn require_moderate_capillarity(Setup { settings, extent, .. }: &Setup) -> Result<()> {
+    let epsilon = if settings.precision == Precision::Single { f32::EPSILON.into() } else { f64::EPSILON };
+    let length = (settings.density / settings.sound_speed_squared).sqrt() * settings.capillarity.sqrt();
+    let cells = length / extent.mean_spacing();
+    if cells * cells * epsilon <= 1.0 {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "the capillarity {} smooths the density over {} cells, and in {} precision the pressure is lost beside it; \
+         check the units of --capillarity or --surface-tension, and of the mesh",
+        rounded(settings.capillarity),
+        rounded(cells),
+        settings.precision
+    )))
 }
 
 /// To two digits, so that times read well and round-off in the mesh does not change the step.

@@ -49,7 +49,9 @@ fn every_way_of_saving_gives_the_same_state() {
 }
 
 #[test]
-fn the_velocity_may_be_left_out_and_the_last_step_counts() {
+fn any_field_may_be_left_out_and_the_last_step_counts() {
+    assert_eq!(read("node,rho,ux\n0,2,4\n1,3,5\n").unwrap(), [[2.0, 4.0, 0.0], [3.0, 5.0, 0.0]]);
+    assert_eq!(read("node,uy\n0,4\n1,5\n").unwrap(), [[1.0, 0.0, 4.0], [1.0, 0.0, 5.0]]);
     assert_eq!(read("node,rho\n1,3\n0,2\n").unwrap(), [[2.0, 0.0, 0.0], [3.0, 0.0, 0.0]]);
     assert_eq!(read("step,node,rho\n7,1,3\n2,0,9\n7,0,2\n2,1,9\n").unwrap(), [[2.0, 0.0, 0.0], [3.0, 0.0, 0.0]]);
     // With one row for each node, other columns mean nothing.
@@ -63,7 +65,7 @@ fn faults_are_named_with_their_line() {
         ("", "the file is empty"),
         ("PK\x03\x04", "save it as CSV"),
         ("0,1,0,0\n1,1,0,0\n", "found no header"),
-        ("node,rho,ux\n0,1,0\n1,1,0\n", "no column `uy`"),
+        ("node,density\n0,1\n1,1\n", "no column `rho`"),
         ("node,rho,RHO,ux,uy\n", "two columns are called `rho`"),
         ("node,rho,ux,uy\n0,1,0,0\n", "node 1 is missing"),
         ("node,rho,ux,uy\n0,1,0,0\n0,1,0,0\n", "line 3: node 0 is listed twice"),

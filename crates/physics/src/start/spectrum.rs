@@ -58,7 +58,8 @@ pub(super) fn smooth<'a, R: Real, const D: usize, const C: usize>(
 pub(crate) fn density_variance<R: Real, const D: usize, const C: usize>(setup: &Setup<R, D, C>) -> f64 {
     let (properties, space, survey) = (&setup.properties, &setup.mesh.nodes.space, &setup.mesh.nodes.survey);
     let (stiffness, nodes) = (setup.isotherm.stiffness(properties.density), survey.volume_sums[0]);
-    if stiffness <= 0.0 {
+    // At a critical point the stiffness is round-off beside the capillarity's, and the solves would not converge.
+    if stiffness <= R::EPSILON * properties.density * properties.capillarity * survey.bounds[1].powi(2) {
         return f64::NAN;
     } else if properties.capillarity == 0.0 || !properties.is_noisy() {
         return properties.sound_speed_squared / stiffness;
