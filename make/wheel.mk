@@ -12,7 +12,7 @@ wheel: ## Build the wheel: the Python package and the four programs
 test-wheel: wheel ## Install the wheel in a new environment, and test it there
 	@set -e; folder=$$(mktemp -d); trap 'rm -rf "$$folder"' EXIT; \
 	$(PYTHON) -m venv "$$folder"; \
-	"$$folder/bin/pip" install --quiet --no-compile $(DIST)/fluctfem-*.whl gmsh matplotlib pytest; \
+	"$$folder/bin/pip" install --quiet --no-compile $(DIST)/fluctfem-*.whl gmsh matplotlib pandas pytest; \
 	PATH="$$folder/bin" "$$folder/bin/pytest" --quiet -p no:cacheprovider python/tests
 
 endif

@@ -2,14 +2,20 @@
 
 import json
 import math
+import numbers
 import os
-from collections.abc import Mapping, Sequence
-from typing import Literal, TypedDict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._errors import InputError
+
 StrPath = str | os.PathLike[str]
+# No option takes more numbers than this, or nests as deeply.
+MOST_NUMBERS = 9
+DEEPEST = 6
 
 
 class Case(TypedDict, total=False):
@@ -61,17 +67,37 @@ class Case(TypedDict, total=False):
 
 
 def to_json(options: Case) -> str:
-    return json.dumps(_plain(options))
+    return json.dumps({key: plain(key, value) for key, value in options.items()})
 
 
-def _plain(value: object) -> object:
-    """What JSON cannot hold becomes text, for the option's own parser to judge."""
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+def plain(key: str, value: Any, depth: int = 0) -> Any:
+    """An argument as JSON holds it. Whatever else it is becomes text, for the option's own parser to judge."""
+    if value is None or isinstance(value, str | bool):
         return value
-    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+    if isinstance(value, os.PathLike | bytes):
+        return os.fsdecode(value)
+    if isinstance(value, numbers.Integral):
+        return int(value) if int(value).bit_length() < 1000 else "inf"
+    if isinstance(value, numbers.Real):
+        return float(value) if math.isfinite(value) else str(value)
+    if depth > DEEPEST:
+        raise InputError(f"`{key}` cannot be lists within lists")
+    if np.ma.is_masked(value):
+        raise InputError(f"`{key}` has masked values; fill them, or leave it out")
+    # A pandas.Series is a table if its labels are names, and otherwise an array.
+    if isinstance(value, Mapping) or (hasattr(value, "items") and all(isinstance(at, str) for at, _ in value.items())):
+        return {str(name): plain(key, item, depth + 1) for name, item in value.items()}
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        _require_few(key, array.size, array.flat)
+        return plain(key, array.tolist(), depth + 1)
+    if isinstance(value, Sequence):
+        _require_few(key, len(value), value)
+        return [plain(key, item, depth + 1) for item in value]
+    return str(value)
+
+
+def _require_few(key: str, count: int, items: Iterable[object]) -> None:
+    if count > MOST_NUMBERS and not all(isinstance(item, str) for item in items):
+        remedy = "; to start from arrays, use `Simulation.set_field`" if key in ("density", "initial") else ""
+        raise InputError(f"`{key}` cannot be an array of {count} values{remedy}")

@@ -9,9 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
-
-from ._case import StrPath
+from ._case import StrPath, plain
 from ._errors import InputError, RunError, advise
 
 
@@ -26,7 +24,7 @@ def box(
     quiet: bool = False,
 ) -> Path:
     """Writes the mesh of a line, rectangle or box, as `mesh-gen box` does. `periodic` names axes, as in "xy"."""
-    flags = [f"--size={_joined(size)}", f"--cells={_joined(cells)}", f"--element={element}", f"--distort={distort}"]
+    flags = [_numbers("size", size), _numbers("cells", cells), f"--element={element}", _numbers("distort", distort)]
     flags += [*_axes(periodic), f"--output={os.fspath(output)}"]
     _show(run_program("mesh-gen", "box", *flags, quiet=quiet), quiet)
     return Path(output)
@@ -47,10 +45,10 @@ def assemble(
 ) -> Path:
     """Writes a mesh's operator folder, as `assemble` does. By default `NAME.msh` gives `NAME.ops`."""
     folder = Path(os.path.splitext(mesh)[0] + ".ops" if output is None else output)
-    flags = [f"--scale={scale}", f"--quadrature={quadrature}", f"--mass={mass}", f"--matrix-format={matrix_format}"]
+    flags = [_numbers("scale", scale), f"--quadrature={quadrature}", f"--mass={mass}"]
     for flag, names in ("region", region), ("baffle", baffle):
         flags += [f"--{flag}={name}" for name in ([names] if isinstance(names, str) else names)]
-    flags += [*_axes(periodic), f"--output={folder}"]
+    flags += [*_axes(periodic), f"--matrix-format={matrix_format}", f"--output={folder}"]
     _show(run_program("assemble", *flags, "--", os.fspath(mesh), quiet=quiet), quiet)
     return folder
 
@@ -80,8 +78,9 @@ def _locate(name: str) -> str:
     return found
 
 
-def _joined(values: float | Sequence[float]) -> str:
-    return ",".join(map(str, np.ravel(values).tolist()))
+def _numbers(flag: str, given: float | Sequence[float]) -> str:
+    values = plain(flag, given)
+    return f"--{flag}={','.join(map(str, values if isinstance(values, list) else [values]))}"
 
 
 def _axes(periodic: str | Sequence[str]) -> list[str]:

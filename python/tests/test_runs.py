@@ -1,6 +1,7 @@
 """Flags, a case file and Python are one program."""
 
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -21,6 +22,7 @@ LIQUID = {
 CASES = {
     "implicit": {"scheme": "coupled", "theta": 0.7, "dt": 0.5, "acceleration": [1e-4, 0], "wall": ["ymin=slip"]},
     "ideal gas": {"scheme": "split", "dt": 0.1 + 0.2, "initial": "equilibrium", "bulk_viscosity": 2},
+    "preset": {"preset": "argon", "kb": 1e-2, "molecular_mass": 1, "viscosity": 10, "bulk_viscosity": 0},
     "single": {"precision": "single", "noise": "gaussian"},
     "drop": LIQUID | {"surface_tension": 10.5, "contact_angle": ["ymin=60"], "initial": "drop:40@60,0"},
     "table": {"fluid": "isotherm.csv", "capillarity": 100},
@@ -50,7 +52,10 @@ def test_every_way_to_give_a_case_has_the_same_bits(channel, name):
     simulations = [fluctfem.Simulation(channel, **keys), fluctfem.Simulation(channel, case="case.toml")]
     for simulation in simulations:
         simulation.step(5)
+    simulations.append(pickle.loads(pickle.dumps(simulations[0])))
+    for simulation in simulations:
         simulation.step(7)
+    assert simulations[0]._ensemble.state() == simulations[2]._ensemble.state()
 
     for field in simulations[0].fields:
         stored = [fluctfem.Run(run).snapshots(field).values[-1] for run in ("flags", "file", "repeated", "python")]
@@ -75,6 +80,27 @@ def test_a_run_gives_its_series_snapshots_and_variances(channel):
     with pytest.raises(fluctfem.InputError, match="already holds a run"):
         fluctfem.simulate(channel, "run", case="run/case.toml")
     assert fluctfem.simulate(channel, "run", case="run/case.toml", steps=80, resume=True).info["steps_done"] == 80
+
+
+@pytest.mark.parametrize("change", [{"overwrite": True, "seed": 1, "steps": 4}, {"resume": True, "steps": 8}])
+def test_a_run_whose_folder_has_changed_says_so(channel, change):
+    run = fluctfem.simulate(channel, "run", density=0.6, dt=0.5, steps=4)
+    fluctfem.simulate(channel, "run", density=0.6, dt=0.5, **change)
+    for read in lambda: run.series, run.snapshots, run.variances, pickle.loads(pickle.dumps(run)).snapshots:
+        with pytest.raises(fluctfem.InputError, match="overwritten or resumed"):
+            read()
+
+
+def test_a_run_that_goes_on_is_read_as_it_was(channel):
+    keys = {"density": 0.6, "dt": 0.5, "steps": 8, "snapshot_every": 2}
+    fluctfem.simulate(channel, "run", **keys)
+    record = Path("run/run.json").read_text()
+    Path("run/run.json").write_text(json.dumps(json.loads(record) | {"status": "running", "steps_done": 4}))
+    run = fluctfem.Run("run")
+    Path("run/run.json").write_text(record)
+    assert run.series["step"].max() == run.snapshots().steps.max() == 4
+    with pytest.raises(fluctfem.InputError, match="holds no time"):
+        run.snapshots(start=float("nan"))
 
 
 def test_a_run_of_the_first_release_opens():

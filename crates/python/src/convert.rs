@@ -11,10 +11,18 @@ use serde_json::{Map, Value};
 pyo3::import_exception!(fluctfem._errors, InputError);
 pyo3::import_exception!(fluctfem._errors, RunError);
 
+/// A longer message quotes bulk data, and loses its middle.
+const LONGEST_MESSAGE: usize = 1000;
+
 /// With the message that the programs would print.
 pub fn raise(error: impl Into<Error>) -> PyErr {
     let error = error.into();
-    if error.is_input() { InputError::new_err(error.to_string()) } else { RunError::new_err(error.to_string()) }
+    let mut message = error.to_string();
+    if message.len() > LONGEST_MESSAGE {
+        let [start, end] = [200, message.len() - 400].map(|place| message.floor_char_boundary(place));
+        message.replace_range(start..end, " … ");
+    }
+    if error.is_input() { InputError::new_err(message) } else { RunError::new_err(message) }
 }
 
 /// `options` is a JSON object, which overrides the case file.

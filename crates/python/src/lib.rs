@@ -4,6 +4,7 @@
 
 mod console;
 mod convert;
+mod replicas;
 mod runs;
 mod simulation;
 

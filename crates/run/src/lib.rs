@@ -16,6 +16,7 @@ mod fluid;
 mod folder;
 mod load;
 mod plan;
+mod recipe;
 mod settings;
 mod setup;
 mod simulation;

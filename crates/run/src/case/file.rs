@@ -4,7 +4,7 @@ use std::path::Path;
 
 use fluctfem_cli::Result;
 use fluctfem_formats::{Error, read_text};
-use serde_json::Value;
+use serde_json::{Map, Value};
 use toml::de::{DeTable, DeValue};
 
 use super::key::Key;
@@ -78,16 +78,20 @@ fn plain(value: &DeValue) -> Value {
 }
 
 /// With every default spelled out, so that a later version's defaults cannot change the run.
-pub(crate) fn to_toml(case: &Case) -> String {
-    let (values, mut text, mut heading) = (case.values(), String::new(), "");
+pub(crate) fn repeatable_values(case: &Case) -> Map<String, Value> {
+    let values = case.values();
     // A stand-in is kept, so that a molecular mass still holds when a flag changes the temperature.
     let given = || keys().iter().filter(|key| key.stands_in_for.is_some() && !values[key.name].is_null());
     let is_written = |key: &&Key| {
         (key.is_repeated_by_run || key.stands_in_for.is_some())
             && given().all(|own| own.stands_in_for != Some(key.name))
     };
-    for key in keys().iter().filter(is_written) {
-        let value = &values[key.name];
+    keys().iter().filter(is_written).map(|key| (key.name.into(), values[key.name].clone())).collect()
+}
+
+pub(crate) fn to_toml(case: &Case) -> String {
+    let (values, mut text, mut heading) = (repeatable_values(case), String::new(), "");
+    for (key, value) in keys().iter().filter_map(|key| Some((key, values.get(key.name)?))) {
         if value.is_null() || value.as_array().is_some_and(Vec::is_empty) {
             continue;
         }

@@ -8,7 +8,7 @@ mod request;
 mod values;
 mod walls;
 
-pub(crate) use file::to_toml;
+pub(crate) use file::{repeatable_values, to_toml};
 pub(crate) use key::OnResume;
 pub use key::{Key, Shape};
 pub(crate) use options::DEFAULT_SCHEME;
