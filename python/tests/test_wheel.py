@@ -1,6 +1,8 @@
 """What the wheel holds, and what it needs."""
 
+import importlib.metadata
 import os
+import platform
 import re
 import shutil
 import sys
@@ -18,6 +20,21 @@ def test_the_four_programs_start_without_rust_or_gmsh():
         started = program(name, "--version", env=os.environ | {"LD_DEBUG": "files"})
         assert started.stdout.split() == [name, fluctfem.__version__]
         assert "libc.so" in started.stderr and "libgmsh" not in started.stderr
+
+
+def test_the_tag_covers_the_programs():
+    def glibc(file):
+        return max(map(int, re.findall(rb"\0GLIBC_2\.(\d+)", Path(file).read_bytes())))
+
+    needed = max(glibc(shutil.which(name)) for name in ("mesh-gen", "assemble", "simulate", "analyze"))
+    tags = re.findall(r"manylinux_2_(\d+)", importlib.metadata.distribution("fluctfem").read_text("WHEEL"))
+    assert needed <= min(map(int, tags))
+    # From 2.39 on, Rust's own library asks for more.
+    assert needed <= 34 or int(platform.libc_ver()[1].split(".")[1]) >= 39
+
+
+def test_the_licences_are_two_files():
+    assert sorted(importlib.metadata.metadata("fluctfem").get_all("License-File")) == ["LICENSE-APACHE", "LICENSE-MIT"]
 
 
 def test_geo_uses_the_library_of_the_gmsh_wheel():
