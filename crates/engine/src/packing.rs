@@ -53,6 +53,20 @@ impl Members {
         Self(self.0 | 1 << member)
     }
 
+    /// Those whose value passes the test.
+    #[inline]
+    pub fn among<T: Copy>(values: &[T], test: impl Fn(T) -> bool) -> Self {
+        Self(values.iter().enumerate().fold(0, |bits, (member, &value)| bits | u8::from(test(value)) << member))
+    }
+
+    pub fn and(self, others: Self) -> Self {
+        Self(self.0 | others.0)
+    }
+
+    pub fn within(self, others: Self) -> Self {
+        Self(self.0 & others.0)
+    }
+
     pub fn without(self, others: Self) -> Self {
         Self(self.0 & !others.0)
     }
@@ -62,7 +76,8 @@ impl Members {
     }
 
     pub fn iter(self) -> impl Iterator<Item = usize> {
-        (0..LANES).filter(move |&member| self.contains(member))
+        let rests = std::iter::successors(Some(self.0), |bits| Some(bits & bits.wrapping_sub(1)));
+        rests.take_while(|&bits| bits != 0).map(|bits| bits.trailing_zeros() as usize)
     }
 
     pub fn filter(self, keep: impl Fn(usize) -> bool) -> Self {

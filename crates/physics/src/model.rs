@@ -166,6 +166,6 @@ impl<R: Real, const D: usize, const C: usize> Model for Split<R, D, C> {
     }
 
     fn sample(&self, scratch: &mut Scratch<R, D>, batch: &mut Batch<State<R>>, step: u64, series: &mut Series) {
-        observables::sample((&self.setup, &self.description.summary), &mut scratch.team, batch, step, series);
+        observables::sample((&self.setup, &self.description.summary), scratch, batch, step, series);
     }
 }

@@ -2,6 +2,7 @@
 
 use fluctfem_engine::planes::Space;
 
+use crate::fluids::Isotherm;
 use crate::mesh::Survey;
 use crate::properties::Properties;
 
@@ -22,14 +23,14 @@ pub(crate) struct Phase {
 
 /// Collective. It depends on the options and not on the state, so a resumed run finds the same.
 pub(crate) fn longest_substep(
-    space: &Space,
-    survey: &Survey,
-    properties: &Properties,
+    (space, survey): (&Space, &Survey),
+    (isotherm, properties): (&Isotherm, &Properties),
     phases: &[Phase],
     speed: f64,
 ) -> f64 {
     let rate = |node: usize, Phase { density, stiffness, is_stiffness_constant }: Phase| {
-        let (reach, stiffness) = (survey.reach[node], stiffness.max(0.0));
+        let (reach, stiffness) =
+            (survey.reach[node], stiffness.max(0.0) + isotherm.stiffening(density, survey.cells[node]));
         let capillary = properties.capillarity * density * reach;
         // One over the relative variance of the node's density: for an ideal gas, its molecules.
         let molecules = density * survey.volumes[node] * (stiffness + capillary / 2.0) / properties.thermal_energy;

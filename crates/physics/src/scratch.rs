@@ -1,7 +1,7 @@
 //! What the moves write between them, and the part of a step that they are taking.
 
 use fluctfem_engine::Members;
-use fluctfem_engine::planes::{Field, Keys, Relaxation, Team};
+use fluctfem_engine::planes::{Bodies, Field, Keys, Relaxation, Team};
 use fluctfem_engine::simd::{LANES, Lanes, Real};
 use fluctfem_schema::{Cause, Counts};
 
@@ -31,6 +31,7 @@ pub(crate) struct Scratch<R, const D: usize> {
     pub slopes: Option<Field<R>>,
     pub friction: Relaxation<R, D>,
     pub diffusion: Option<Relaxation<R>>,
+    pub bodies: Bodies,
     /// States that wait to serve as backups.
     pub spare_states: Vec<State<R>>,
 }
@@ -53,6 +54,7 @@ impl<R: Real, const D: usize> Scratch<R, D> {
             slopes: mesh.slope.as_ref().map(|factor| factor.columns.field(1)),
             friction: Relaxation::new(space),
             diffusion: mesh.laplacian.as_ref().map(|_| Relaxation::new(space)),
+            bodies: Bodies::default(),
             spare_states: Vec::new(),
         }
     }

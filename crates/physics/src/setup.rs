@@ -161,7 +161,7 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
             .map(|density| Phase { density, stiffness: stiffness(density), is_stiffness_constant })
             .collect();
         let speed = constraints.iter().map(|wall| length(wall.velocity)).fold(0.0, f64::max);
-        let longest_substep = pace::longest_substep(space, survey, &properties, &phases, speed);
+        let longest_substep = pace::longest_substep((space, survey), (&isotherm, &properties), &phases, speed);
         let dt = step(longest_substep * units.time());
         properties.dt = dt / units.time();
 
@@ -192,7 +192,7 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         Ok(Self {
             longest_substep,
             scalars: scalars.into_iter().map(|scalar| Carried::new(scalar, nodes, &faces, &mut ledger)).collect(),
-            fluid: Fluid::new(settings, &isotherm, &properties),
+            fluid: Fluid::new(&settings.fluid, &isotherm, &properties),
             is_ideal_gas: settings.is_ideal_gas(),
             properties,
             mesh,

@@ -1,7 +1,7 @@
 //! From a case to what a solver needs: the defaults that depend on other options, and what no scheme is built for.
 
 use fluctfem_cli::{Error, Result};
-use fluctfem_schema::{Heat, Mixture, Precision, Scheme, Settings, Variates};
+use fluctfem_schema::{FreeEnergy, Heat, Mixture, Precision, Scheme, Settings, Variates};
 
 use crate::case::{Case, Components, DEFAULT_SCHEME};
 use crate::fluid::Substance;
@@ -49,6 +49,7 @@ pub(crate) fn settle(case: &mut Case, dimension: usize) -> Result<(Settings, Sub
         fluid: substance.fluid.clone(),
         heat: settle_heat(case, sound_speed_squared)?,
         capillarity: settle_capillarity(case, &substance)?,
+        free_energy: *case.free_energy.get_or_insert(FreeEnergy::Renormalised),
         mixture: settle_mixture(case, dimension)?,
         tolerance: *case.tolerance.get_or_insert(default_tolerance),
         max_iterations: case.max_iterations as usize,

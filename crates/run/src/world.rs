@@ -16,8 +16,6 @@ pub trait Network: Communicator {
     fn size(&self) -> usize;
     /// The processes that share this one's cores and memory, itself included.
     fn on_this_machine(&self) -> usize;
-    /// Each rank's bytes.
-    fn gather(&self, bytes: &[u8]) -> Vec<Vec<u8>>;
     /// What the solver has asked of the network.
     fn traffic(&self) -> &Mutex<Traffic>;
     /// A rank for each vertex of a graph, with an even load and a small cut. `links` has each vertex's neighbours and

@@ -57,6 +57,11 @@ choice!(
     }
 );
 
+choice!(
+    /// Whether the isotherm is that of the fluctuating fluid, or that at the scale of the mesh.
+    FreeEnergy { Renormalised = "renormalised", Bare = "bare" }
+);
+
 choice!(Instructions {
     /// What the compiler makes of plain loops: SSE2 on x86-64, and NEON with fused products on 64-bit ARM.
     Portable = "portable",

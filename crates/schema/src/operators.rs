@@ -72,6 +72,8 @@ pub trait Communicator: Send + Sync {
     fn exchange(&self, messages: &mut [Message], meanwhile: &mut dyn FnMut());
     fn sum(&self, values: &mut [f64]);
     fn max(&self, values: &mut [f64]);
+    /// Each process's bytes, by rank.
+    fn gather(&self, bytes: &[u8]) -> Vec<Vec<u8>>;
 }
 
 impl Operators {

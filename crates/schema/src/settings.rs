@@ -2,7 +2,7 @@
 
 use fluctfem_thermo::Fluid;
 
-use crate::choice::{Instructions, Precision, Scheme, Variates};
+use crate::choice::{FreeEnergy, Instructions, Precision, Scheme, Variates};
 use crate::outcome::Error;
 use crate::tensor::Point;
 
@@ -24,6 +24,7 @@ pub struct Settings {
     pub fluid: Fluid,
     /// κ.
     pub capillarity: f64,
+    pub free_energy: FreeEnergy,
     pub mixture: Option<Mixture>,
     pub heat: Option<Heat>,
     /// Relative, of each linear solve.
@@ -73,6 +74,7 @@ impl Settings {
             acceleration: [0.0; 3],
             fluid: Fluid::Ideal,
             capillarity: 0.0,
+            free_energy: FreeEnergy::Renormalised,
             mixture: None,
             heat: None,
             tolerance: 1e-8,

@@ -90,20 +90,6 @@ impl Communicator for Mpi {
         // A maximum with NaN depends on the order, and ranks that disagreed would wait for each other for ever.
         self.reduce(values, SystemOperation::max(), |value| if value.is_nan() { f64::INFINITY } else { value });
     }
-}
-
-impl Network for Mpi {
-    fn rank(&self) -> usize {
-        self.rank
-    }
-
-    fn size(&self) -> usize {
-        self.size
-    }
-
-    fn on_this_machine(&self) -> usize {
-        self.on_this_machine
-    }
 
     fn gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
         let (all, _alone) = self.enter();
@@ -118,6 +104,20 @@ impl Network for Mpi {
             .zip(&lengths)
             .map(|(&start, &length)| joined[start as usize..][..length as usize].to_vec())
             .collect()
+    }
+}
+
+impl Network for Mpi {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn on_this_machine(&self) -> usize {
+        self.on_this_machine
     }
 
     fn traffic(&self) -> &Mutex<Traffic> {

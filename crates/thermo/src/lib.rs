@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod counterterm;
 mod fluid;
 mod ideal;
 mod isotherm;
@@ -9,6 +10,7 @@ mod numerics;
 mod table;
 mod van_der_waals;
 
+pub use counterterm::{Cell, Counterterm};
 pub use fluid::Fluid;
 pub use isotherm::{Coexistence, Isotherm, Nucleus, Stability};
 pub use table::{Table, TableError};

@@ -27,9 +27,9 @@ impl<R: Real> Curve<R> {
         Self { pieces, start: range.start, pieces_per_unit }
     }
 
-    /// The value and the slope. Beyond the range they are those at its end.
+    /// The value and its first two derivatives. Beyond the range they are those at its end.
     #[inline(always)]
-    pub fn at<V: Vector<Real = R>>(&self, x: V) -> (V, V) {
+    pub fn at<V: Vector<Real = R>>(&self, x: V) -> [V; 3] {
         let last = PIECES as f64 - 0.5;
         let place = ((x - self.start) * self.pieces_per_unit + 0.5).max(V::splat(0.5)).min(V::splat(last));
         let rounded = place.max(V::one()).min(V::splat(last - 0.5)) + rounder::<V>();
@@ -39,6 +39,7 @@ impl<R: Real> Curve<R> {
         }
         let ([a, b, c, d], t) = (V::from_records(records), place - (rounded - rounder::<V>()));
         let slope = (d * 3.0).mul_add(t, c + c).mul_add(t, b);
-        (d.mul_add(t, c).mul_add(t, b).mul_add(t, a), slope * self.pieces_per_unit)
+        let bend = (d * 3.0).mul_add(t, c) * (2.0 * self.pieces_per_unit * self.pieces_per_unit);
+        [d.mul_add(t, c).mul_add(t, b).mul_add(t, a), slope * self.pieces_per_unit, bend]
     }
 }

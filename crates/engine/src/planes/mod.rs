@@ -5,6 +5,7 @@
 //! pass takes a view; the view's lifetime `'r` then ties it to the rows that it was checked for.
 
 mod arrangement;
+mod bodies;
 mod columns;
 mod constants;
 mod curve;
@@ -23,6 +24,7 @@ mod table;
 mod variates;
 mod view;
 
+pub use bodies::Bodies;
 pub use constants::Constants;
 pub use curve::Curve;
 pub use edges::Edges;

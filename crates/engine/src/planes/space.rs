@@ -157,6 +157,17 @@ impl Space {
         }
     }
 
+    pub(super) fn is_shared(&self) -> bool {
+        self.halo.communicator.is_some()
+    }
+
+    /// The values of all processes, by rank.
+    pub(super) fn gather(&self, values: &[f64]) -> Vec<f64> {
+        let Some(communicator) = &self.halo.communicator else { return values.to_vec() };
+        let all = communicator.gather(&values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>());
+        all.concat().as_chunks().0.iter().copied().map(f64::from_le_bytes).collect()
+    }
+
     pub fn max(&self, values: &mut [f64]) {
         if let (Some(communicator), false) = (&self.halo.communicator, values.is_empty()) {
             communicator.max(values);

@@ -15,14 +15,14 @@ fn exponent_bias<V: Vector>() -> f64 {
     if V::Real::IS_SINGLE { 127.0 } else { 1023.0 }
 }
 
-/// Of a positive normal number.
+/// Of a positive normal number `x`. Near 1 it has the digits of `growth`, which is x − 1.
 #[inline(always)]
-pub fn ln<V: Vector>(x: V) -> V {
+pub fn ln_near_one<V: Vector>(x: V, growth: V) -> V {
     // x = 2ⁿ m, with m between √½ and √2.
     let offset = rounder::<V>() + exponent_bias::<V>();
     let n = (x * SQRT_2).bits_right_or(V::splat(rounder::<V>())) - offset;
     let power = (n + offset).bits_left();
-    let s = (x - power) / (x + power);
+    let s = (n * n).if_below(V::splat(0.5), growth, x - power) / (x + power);
     let (square, terms) = (s * s, if V::Real::IS_SINGLE { 4 } else { 10 });
     let mut series = V::splat(2.0 / f64::from(2 * terms - 1));
     for k in (0..terms - 1).rev() {

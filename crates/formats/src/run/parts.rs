@@ -20,7 +20,8 @@ pub(crate) const SEED: &str = "fluctfem.seed";
 /// What the parts of one run have in common.
 pub struct PartContents<'a> {
     pub fields: &'a [Field],
-    pub observables: &'a [String],
+    /// The columns of the series that are written, each with its place in a row.
+    pub observables: Vec<(usize, &'a String)>,
     pub dt: f64,
     /// None without noise.
     pub seed: Option<u64>,
@@ -117,7 +118,7 @@ impl PartWriter {
             Rows::new(true, kept.map(|(place, field)| (place, &field.name)))
         };
         Self {
-            series: stream(SERIES, false, Rows::new(false, contents.observables.iter().enumerate())),
+            series: stream(SERIES, false, Rows::new(false, contents.observables.iter().copied())),
             snapshots: stream(SNAPSHOTS, false, states(false)),
             closing: stream(SNAPSHOTS, true, states(false)),
             checkpoint: stream(CHECKPOINT, false, states(true)),

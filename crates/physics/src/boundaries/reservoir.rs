@@ -55,7 +55,7 @@ impl Reservoir {
 ///
 /// All reservoirs get the same, which leaves the differences between them as they were asked for.
 fn mean_potential<R: Real>(nodes: &Nodes<R>, dimension: usize, isotherm: &Isotherm, properties: &Properties) -> f64 {
-    let &Properties { density, thermal_energy, molecule, capillarity, sound_speed_squared, .. } = properties;
+    let &Properties { density, thermal_energy, capillarity, sound_speed_squared, .. } = properties;
     let (survey, stiffness) = (&nodes.survey, isotherm.stiffness(density));
     if stiffness <= 0.0 {
         return 0.0;
@@ -65,12 +65,13 @@ fn mean_potential<R: Real>(nodes: &Nodes<R>, dimension: usize, isotherm: &Isothe
         let capillary = density * capillarity * shortest / 2.0;
         ((stiffness + capillary).powi(2) - capillary * capillary / dimension as f64).sqrt().recip()
     };
-    let mut sum = [survey.shortest[..survey.owned].iter().map(response).sum::<f64>()];
+    let shift = survey.cells.iter().map(|&cell| cell.volume * isotherm.shift(density, cell)).sum();
+    let mut sum = [survey.shortest[..survey.owned].iter().map(response).sum::<f64>(), shift];
     nodes.space.sum(&mut sum);
-    let ([count, volume, _], range) = (survey.volume_sums, isotherm.range());
+    let ([_, volume, _], range) = (survey.volume_sums, isotherm.range());
     let variance = density * thermal_energy * sum[0] / volume;
     let spread = variance.sqrt().min(0.5 * (density - range.start).min(range.end - density));
     let excess = |at: f64| isotherm.potential(at) - sound_speed_squared * (at / density).ln();
-    let ideal = sound_speed_squared * (molecule * density * count / volume - variance) / (2.0 * density * density);
+    let ideal = sum[1] / volume - sound_speed_squared * variance / (2.0 * density * density);
     ideal + (excess(density - spread) + excess(density + spread)) / 2.0
 }

@@ -112,7 +112,7 @@ impl<R: Real, const D: usize, const C: usize> Pass<R, 0, D> for Pull<'_, R, D, C
             // |∇ρ|² as the free energy has it, since the square of a mean gradient misses some of a thin interface.
             let along_squared = squares * per_hidden * 0.5 - across * across;
             let wetted = match self.slope {
-                Some(slope) => slope.at(own).0 * cosine,
+                Some(slope) => slope.at(own)[0] * cosine,
                 None => V::zero(),
             };
             let pressure = wetted * wetted * (0.5 / capillarity) - along_squared * (0.5 * capillarity);

@@ -73,7 +73,7 @@ impl<R: Real> Pass<R, 2, 0> for Attract<'_, R> {
         let (weights, density) = (rows.constants(&self.wetting.weights), rows.scalar(self.density));
         let (potential, pressure) = (potential.scalar(), pressure.scalar());
         for node in rows.nodes() {
-            let term = weights.vector_at(node)[1] * self.wetting.slope.at(density.at(node)).0;
+            let term = weights.vector_at(node)[1] * self.wetting.slope.at(density.at(node))[0];
             potential.set(node, potential.at(node) + term);
             pressure.set(node, term.mul_add(density.at(node), pressure.at(node)));
         }
@@ -91,7 +91,7 @@ impl<R: Real> Pass<R, 0, 1> for Energy<'_, R> {
     fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, []: [Output<'r, V>; 0]) -> [V; 1] {
         let (weights, density, mut sum) = (rows.constants(&self.wetting.weights), rows.scalar(self.density), V::zero());
         for node in rows.nodes() {
-            sum += weights.vector_at(node)[0] * self.wetting.energy.at(density.at(node)).0;
+            sum += weights.vector_at(node)[0] * self.wetting.energy.at(density.at(node))[0];
         }
         [sum]
     }

@@ -6,8 +6,10 @@ use fluctfem_engine::simd::{Processor, Real};
 use fluctfem_engine::{Couplings, Packing};
 use fluctfem_schema::tensor::{Point, add, compensated_sum, dot, length};
 use fluctfem_schema::{Constraint, Error, Operators, Wall};
+use fluctfem_thermo::Cell;
 
 use super::directions::{Directions, Finder};
+use crate::fluids::Correction;
 use crate::properties::Properties;
 
 /// Without molecules the limiter leaves this share of ρ₀: a near vacuum, whose velocity still has some digits.
@@ -24,6 +26,8 @@ pub(crate) struct Survey {
     pub shortest: Vec<f64>,
     /// Σ_j |A_ij|/V_i, which bounds it on obtuse cells too. Of the owned nodes.
     pub reach: Vec<f64>,
+    /// Of the owned nodes too.
+    pub cells: Vec<Cell>,
     /// Of the whole mesh: Σ 1, Σ V and Σ V².
     pub volume_sums: [f64; 3],
     /// Its largest |K_ii|/V_i, Σ_j |G_ij|/V_i and 1/V_i.
@@ -46,12 +50,14 @@ impl Survey {
         let (owned, global) =
             (operators.owned(), (0..volumes.len()).map(|node| operators.global(node)).collect::<Vec<_>>());
         let (mut shortest, mut reach, mut bounds) = (vec![0.0; volumes.len()], vec![0.0; owned], [0.0; 3]);
-        let mut finder = Finder::default();
+        let (mut finder, mut cells) = (Finder::default(), Vec::with_capacity(owned));
         let neighbours = |node: usize| {
             let (list, volume) = (couplings.of(node), volumes[node]);
             let laplace = list[1..].iter().map(|edge| edge.laplace);
             shortest[node] = (-2.0 * laplace.clone().sum::<f64>() / volume).max(0.0);
             reach[node] = shortest[node] / 2.0 + laplace.map(f64::abs).sum::<f64>() / volume;
+            let variance = list[1..].iter().map(|edge| edge.laplace.powi(2) / (volume * volumes[edge.node])).sum();
+            cells.push(Cell::new(volume, shortest[node] / 2.0, variance));
             let sizes = [list[0].viscous_size(), list.iter().map(|edge| length(edge.forward)).sum(), 1.0];
             bounds = std::array::from_fn(|k| f64::max(bounds[k], sizes[k] / volume));
             let offset =
@@ -76,7 +82,7 @@ impl Survey {
         let (positions, volumes) = (positions.clone(), volumes.clone());
         Ok((
             space,
-            Self { owned, global, positions, volumes, shortest, reach, volume_sums, bounds, directions, centre },
+            Self { owned, global, positions, volumes, shortest, reach, cells, volume_sums, bounds, directions, centre },
         ))
     }
 
@@ -112,6 +118,8 @@ pub(crate) struct Nodes<R> {
     pub reach: Constants<R>,
     /// −1 over the sum of the hidden entries of G_ij, which turns them into the weights of a mean over neighbours.
     pub to_mean: Constants<R>,
+    /// Those of [`Correction`].
+    pub corrections: Constants<R, 3>,
     /// The potential of gravity, if it has one.
     pub heights: Option<Constants<R>>,
 }
@@ -130,6 +138,9 @@ impl<R: Real> Nodes<R> {
             shortest: constants(&|node| shortest[node]),
             reach: constants(&|node| reach[node]),
             to_mean: constants(&to_mean),
+            corrections: Constants::new(&space, |node| {
+                Correction::constants(survey.cells[node], properties.thermal_energy, properties.capillarity)
+            }),
             heights: has_potential.then(|| constants(&|node| survey.height(properties, positions[node]))),
             space,
             survey,

@@ -4,7 +4,7 @@ use fluctfem_engine::planes::{Field, Output, Pass, Rows, Stiffness};
 use fluctfem_engine::simd::{Real, Vector};
 use fluctfem_schema::Cause;
 
-use crate::fluids::{Equation, with_equation};
+use crate::fluids::{Correction, Fluid};
 use crate::mesh::Nodes;
 use crate::properties::Properties;
 use crate::scratch::{Scratch, Stage};
@@ -28,11 +28,19 @@ pub(super) fn evaluate<R: Real, const D: usize, const C: usize>(
     if laplacian.is_some() {
         space.share(team, &mut [&mut flow.density]);
     }
-    let mut extremes = with_equation!(&setup.fluid, |equation| space.run(
+    let mut extremes = space.run(
         team,
-        &Chemical { nodes, properties, equation, laplacian, flow },
-        outputs
-    ));
+        &Chemical {
+            nodes,
+            properties,
+            fluid: &setup.fluid,
+            correction: setup.isotherm.correction(),
+            pressure: setup.isotherm.pressure(properties.density),
+            laplacian,
+            flow,
+        },
+        outputs,
+    );
     let range = setup.isotherm.range();
     if range.end.is_finite() {
         space.max(extremes.as_flattened_mut());
@@ -45,16 +53,18 @@ pub(super) fn evaluate<R: Real, const D: usize, const C: usize>(
     setup.wetting.iter().for_each(|wetting| wetting.add_to(space, &flow.density, potential, pressure));
 }
 
-/// μ_i = c² ln(ρ_i + m/2V_i) + μ_excess(ρ_i) + κ (Aρ)_i/V_i − g·x_i. Gives the largest ρ and −ρ.
-struct Chemical<'a, R, E> {
+/// μ_i = μ(ρ_i) + its correction + κ (Aρ)_i/V_i − g·x_i. Gives the largest ρ and −ρ.
+struct Chemical<'a, R> {
     nodes: &'a Nodes<R>,
     properties: &'a Properties,
-    equation: &'a E,
+    fluid: &'a Fluid<R>,
+    correction: Correction,
+    pressure: f64,
     laplacian: Option<&'a Stiffness<R>>,
     flow: &'a Flow<R>,
 }
 
-impl<R: Real, E: Equation<R>> Pass<R, 3, 2> for Chemical<'_, R, E> {
+impl<R: Real> Pass<R, 3, 2> for Chemical<'_, R> {
     const MAXIMA: usize = 2;
 
     #[inline(always)]
@@ -63,17 +73,22 @@ impl<R: Real, E: Equation<R>> Pass<R, 3, 2> for Chemical<'_, R, E> {
         rows: Rows<'r, V>,
         [potential, stiffness, pressure]: [Output<'r, V>; 3],
     ) -> [V; 2] {
-        let &Properties { molecule, capillarity, density: rest, .. } = self.properties;
+        let &Properties { capillarity, density: rest, .. } = self.properties;
         let (potential, inverse_root) = (potential.plane(0), potential.plane(1));
         let (stiffness, pressure) = (stiffness.optional(), pressure.optional());
         let (density, root) = (rows.scalar(&self.flow.density), rows.scalar(&self.flow.root));
         let (inverse_volume, reach) = (rows.constants(&self.nodes.inverse_volumes), rows.constants(&self.nodes.reach));
         let curvature = self.laplacian.map(|matrix| rows.stiff_product(matrix, &self.flow.density));
         let height = self.nodes.heights.as_ref().map(|heights| rows.constants(heights));
+        let corrections = rows.constants(&self.nodes.corrections);
         let (mut highest, mut lowest) = (V::splat(rest), V::splat(rest));
         for node in rows.nodes() {
             let (density, inverse_volume) = (density.at(node), inverse_volume.at(node));
-            let (bulk, sound) = self.equation.potential(density, inverse_volume * (molecule / 2.0));
+            inverse_root.set(node, root.at(node).recip());
+            let local = self.fluid.density(density, root.at(node), inverse_root.at(node));
+            let bulk = self.fluid.bulk(local);
+            let correction = self.correction.at(corrections.vector_at(node), local, bulk);
+            let (bulk, sound) = (self.fluid.potential(bulk, correction), bulk.curvature * density);
             let capillary = match curvature {
                 Some(curvature) => curvature.at(node) * inverse_volume * capillarity,
                 None => V::zero(),
@@ -82,14 +97,13 @@ impl<R: Real, E: Equation<R>> Pass<R, 3, 2> for Chemical<'_, R, E> {
                 Some(height) => potential.set(node, bulk + capillary + height.at(node)),
                 None => potential.set(node, bulk + capillary),
             }
-            inverse_root.set(node, root.at(node).recip());
             if let Some(stiffness) = stiffness {
                 stiffness.set(node, sound.max(V::zero()) + density * reach.at(node) * capillarity);
                 let real = V::zero().if_below(inverse_volume, density, V::splat(rest));
                 (highest, lowest) = (real.max(highest), real.min(lowest));
             }
             if let Some(pressure) = pressure {
-                pressure.set(node, density.mul_add(capillary, self.equation.pressure(density)));
+                pressure.set(node, density.mul_add(capillary, self.fluid.pressure(local) + self.pressure));
             }
         }
         [highest, -lowest]

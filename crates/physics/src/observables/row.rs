@@ -1,7 +1,6 @@
 //! The names of the columns, and a row of their values in the same order.
 
 use fluctfem_engine::Batch;
-use fluctfem_engine::planes::Team;
 use fluctfem_engine::simd::{LANES, Real};
 use fluctfem_schema::{Moments, Series, Summary};
 
@@ -10,11 +9,12 @@ use super::free_energy;
 use super::scalars::{Latent, Spread};
 use crate::properties::Properties;
 use crate::scalars::MOST_SCALARS;
+use crate::scratch::Scratch;
 use crate::setup::{Carried, Setup};
 use crate::state::State;
 
 pub(crate) fn names<R, const D: usize, const C: usize>(setup: &Setup<R, D, C>) -> Vec<String> {
-    let phases = ["vapour_volume", "free_energy"].into_iter().filter(|_| !setup.is_ideal_gas);
+    let phases = ["vapour_volume", "free_energy", "largest_nucleus"].into_iter().filter(|_| !setup.is_ideal_gas);
     let scalars =
         setup.scalars.iter().flat_map(|each| each.scalar.total_name.into_iter().chain([each.scalar.ratio_name]));
     let own = phases.chain(scalars).chain(setup.heat.map(|_| "total_energy")).map(String::from);
@@ -27,7 +27,7 @@ pub(crate) fn names<R, const D: usize, const C: usize>(setup: &Setup<R, D, C>) -
 
 pub(crate) fn sample<R: Real, const D: usize, const C: usize>(
     (setup, summary): (&Setup<R, D, C>, &Summary),
-    team: &mut Team,
+    Scratch { team, bodies, .. }: &mut Scratch<R, D>,
     Batch { first_replica, alive, state: State { flow, tallies }, .. }: &mut Batch<State<R>>,
     step: u64,
     series: &mut Series,
@@ -35,7 +35,7 @@ pub(crate) fn sample<R: Real, const D: usize, const C: usize>(
     let (nodes, space) = (&setup.mesh.nodes, &setup.mesh.nodes.space);
     let Properties { units, density, thermal_energy, molecule, .. } = setup.properties;
     let sums = space.run_together(team, &Measure { nodes, free: &setup.mesh.free, flow, rest: density }, []);
-    let phases = (!setup.is_ideal_gas).then(|| free_energy::measure(setup, team, &mut flow.density));
+    let phases = (!setup.is_ideal_gas).then(|| free_energy::measure(setup, (team, bodies), &mut flow.density));
     let mut spreads = [[[0.0; LANES]; 3]; MOST_SCALARS];
     for (plane, each) in setup.scalars.iter().enumerate() {
         spreads[plane] = space.run_together(team, &Spread { nodes, flow, plane, rest: each.scalar.rest }, []);
@@ -68,11 +68,9 @@ pub(crate) fn sample<R: Real, const D: usize, const C: usize>(
             .chain([units.energy() * kinetic_energy])
             .chain(moments.ratios(density, thermal_energy, molecule, summary))
             .chain([units.density * lowest_density])
-            .chain(
-                phases
-                    .iter()
-                    .flat_map(|[vapour, energy]| [units.volume() * vapour[member], units.energy() * energy[member]]),
-            )
+            .chain(phases.iter().flat_map(|[vapour, energy, nucleus]| {
+                [units.volume() * vapour[member], units.energy() * energy[member], units.volume() * nucleus[member]]
+            }))
             .chain(setup.scalars.iter().enumerate().flat_map(of_scalar))
             .chain(heat.map(|(heat, latent)| {
                 units.energy() * (kinetic_energy + latent[member] + heat.capacity * total(heat.plane))

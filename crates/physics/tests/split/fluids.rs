@@ -1,7 +1,7 @@
 //! Liquid and vapour.
 
 use fluctfem_mesh::{BoxMesh, Element};
-use fluctfem_schema::{Cause, Precision, WallKind, entries};
+use fluctfem_schema::{Cause, FreeEnergy, Precision, WallKind, entries};
 use fluctfem_thermo::Fluid;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
@@ -11,12 +11,12 @@ use crate::samples::Estimate;
 use crate::waves::longer;
 
 /// The coexisting densities and the tension at T = 0.85 and κ = 1, in critical units.
-const VAPOUR: f64 = 0.319730;
-const LIQUID: f64 = 1.807140;
+pub const VAPOUR: f64 = 0.319730;
+pub const LIQUID: f64 = 1.807140;
 const TENSION: f64 = 0.523187;
 
 /// Liquid where the distance is negative.
-fn profile(distance: f64) -> f64 {
+pub fn profile(distance: f64) -> f64 {
     (LIQUID + VAPOUR - (LIQUID - VAPOUR) * (distance / 1.5).tanh()) / 2.0
 }
 
@@ -120,8 +120,8 @@ fn argon_in_si_follows_its_reduced_twin() {
 
 /// Samples exp(−F/k_BT), with Poisson's law for the ideal part, by moving mass between two nodes at a time.
 #[test]
-fn the_liquid_s_fluctuations_are_those_of_metropolis_sampling() {
-    let case = small_liquid();
+fn the_bare_liquid_s_fluctuations_are_those_of_metropolis_sampling() {
+    let case = small_liquid().with(|s| s.free_energy = FreeEnergy::Bare);
     let (volumes, nodes, kt, c2) = (&case.operators.volumes, case.nodes(), 0.1, case.settings.sound_speed_squared);
     let factor = case.operators.laplace_factor.as_ref().unwrap();
     let laplace = factor * &factor.transpose_view().to_csr();

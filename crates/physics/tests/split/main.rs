@@ -2,6 +2,7 @@
 
 mod case;
 mod conservation;
+mod counterterm;
 mod flows;
 mod fluids;
 mod heat;

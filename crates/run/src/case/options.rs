@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use fluctfem_cli::parse::{finite, non_negative, positive};
 use fluctfem_cli::{Error, Result};
-use fluctfem_schema::{Instructions, Precision, Scheme, Variates};
+use fluctfem_schema::{FreeEnergy, Instructions, Precision, Scheme, Variates};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -94,6 +94,9 @@ options! {
         capillarity: f64 = or("0", non_negative).shown_as("KAPPA").needs_split(),
         /// The tension of a flat interface, in place of --capillarity
         surface_tension: Option<f64> = optional(positive).shown_as("SIGMA").stands_in_for("capillarity").needs_split(),
+        /// renormalised (the fluctuating fluid has the given isotherm on any mesh) or bare (the isotherm is that at the
+        /// mesh's scale) [default: renormalised, or that of a resumed run]
+        free_energy: Option<FreeEnergy> = optional(str::parse).shown_as("KIND"),
     }
     "Mixture" {
         /// Of a second species; turns the mixture on

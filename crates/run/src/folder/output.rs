@@ -44,8 +44,10 @@ impl Output {
     ) -> Self {
         let (Setup { world, settings, plan, .. }, ensemble) = (&simulation.setup, simulation.ensemble());
         let seed = (settings.thermal_energy > 0.0).then_some(settings.seed);
-        let contents =
-            PartContents { fields: ensemble.fields(), observables: ensemble.observables(), dt: settings.dt, seed };
+        let is_kept =
+            |(_, name): &(usize, &String)| history.observables.as_ref().is_none_or(|kept| kept.contains(name));
+        let observables = ensemble.observables().iter().enumerate().filter(is_kept).collect();
+        let contents = PartContents { fields: ensemble.fields(), observables, dt: settings.dt, seed };
         Self {
             path: path.into(),
             world: world.clone(),

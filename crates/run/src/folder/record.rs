@@ -4,7 +4,7 @@ use std::path::Path;
 
 use fluctfem_cli::{Error, Result};
 use fluctfem_formats::{FLUID_COPY, FailedReplica, RunFolder};
-use fluctfem_schema::{Counts, Scheme};
+use fluctfem_schema::{Counts, FreeEnergy, Scheme};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
@@ -45,6 +45,9 @@ pub(super) struct History {
     /// The fluid's name, or a checksum of its table.
     #[serde(default = "ideal")]
     pub fluid_checksum: String,
+    /// The columns of the series. A run keeps those with which it began, so that all its parts are one table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub observables: Option<Vec<String>>,
     #[serde(flatten)]
     pub counts: Counts,
 }
@@ -59,6 +62,7 @@ impl History {
             operators_checksum: simulation.checksum.text(),
             initial_checksum: start.identity.clone(),
             fluid_checksum: simulation.setup.substance.identity(simulation.case()),
+            observables: Some(simulation.ensemble().observables().to_vec()),
             ..Self::default()
         }
     }
@@ -140,6 +144,7 @@ impl Description {
 pub(super) struct Inheritance {
     scheme: Option<Scheme>,
     dt: Option<f64>,
+    free_energy: Option<FreeEnergy>,
     checkpoint: Option<Checkpoint>,
     #[serde(default)]
     fluid_checksum: String,
@@ -154,6 +159,8 @@ impl Inheritance {
     pub fn fill_in(self, case: &mut Case, folder: &Path) {
         case.scheme = case.scheme.or(self.scheme);
         case.dt = case.dt.or(self.dt.filter(|_| self.scheme == Some(Scheme::Split)));
+        // A run from before the option existed is bare.
+        case.free_energy = case.free_energy.or(self.checkpoint.map(|_| self.free_energy.unwrap_or(FreeEnergy::Bare)));
         // The run's copy serves for a table that is gone.
         let names_a_table = !case.fluid.is("ideal") && !case.fluid.is("van-der-waals");
         if names_a_table && is_checksum(&self.fluid_checksum) && !case.fluid.path().exists() {
@@ -164,7 +171,8 @@ impl Inheritance {
 
 /// The saved history of the run in `folder` if it has a checkpoint, after checking that the options agree.
 pub(super) fn resume(setup: &Setup, folder: &Path) -> Result<Option<History>> {
-    let saved: Map<String, Value> = RunFolder::read_record(folder)?;
+    let mut saved: Map<String, Value> = RunFolder::read_record(folder)?;
+    saved.entry("free_energy").or_insert(json!(FreeEnergy::Bare));
     let history: History = serde_json::from_value(saved.clone().into()).map_err(|error| {
         let file = folder.join("run.json");
         Error::input(format!("{} is damaged ({error}); start again with --overwrite", file.display()))
