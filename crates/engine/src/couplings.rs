@@ -4,7 +4,7 @@ use fluctfem_schema::tensor::{Point, Tensor, add};
 use fluctfem_schema::{Matrix, Operators, entries};
 
 /// Relative differences below this are the assembly's round-off.
-pub(crate) const ROUND_OFF: f64 = 1e-12;
+pub const ROUND_OFF: f64 = 1e-12;
 
 /// The trace of a block of K_shear, over A_ij.
 pub fn shear_trace(dimension: usize) -> f64 {

@@ -1,7 +1,7 @@
 //! Large arrays.
 
 /// On huge pages where Linux offers them, since a pass streams through more pages than the processor can keep track of.
-pub(crate) fn large_vec<T>(length: usize, fill: impl FnMut() -> T) -> Vec<T> {
+pub fn large_vec<T>(length: usize, fill: impl FnMut() -> T) -> Vec<T> {
     let mut items = Vec::<T>::with_capacity(length);
     #[cfg(target_os = "linux")]
     {

@@ -9,14 +9,14 @@ use fluctfem_schema::tensor::Point;
 use crate::simd::Total;
 
 /// Marks a slot that only fills up a row.
-pub(crate) const PADDING: u32 = u32::MAX;
+pub const PADDING: u32 = u32::MAX;
 /// Enough work to pay for handing it to another thread, and little enough to stay in a cache.
 const LEAF_ROWS: usize = 1024;
 /// About what the first-level cache holds.
-pub(crate) const BLOCK_ROWS: usize = 32;
+pub const BLOCK_ROWS: usize = 32;
 
 /// Which nodes read which.
-pub(crate) struct Graph {
+pub struct Graph {
     starts: Vec<usize>,
     neighbours: Vec<u32>,
     /// Whether the node's row is of the cheaper kind.
@@ -24,6 +24,7 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    #[expect(clippy::new_without_default, reason = "it is only ever filled node by node")]
     pub fn new() -> Self {
         Self { starts: vec![0], neighbours: Vec::new(), compact: Vec::new() }
     }
@@ -36,13 +37,14 @@ impl Graph {
     }
 
     /// Of an owned node. They include ghosts, and not the node itself.
+    #[inline]
     pub fn neighbours(&self, node: u32) -> &[u32] {
         &self.neighbours[self.starts[node as usize]..self.starts[node as usize + 1]]
     }
 }
 
 /// The core's neighbours all lie in the leaf. The rim's rows follow it.
-pub(crate) struct Leaf {
+pub struct Leaf {
     pub core: Range<usize>,
     pub rim: Range<usize>,
 }
@@ -54,13 +56,13 @@ impl Leaf {
 }
 
 /// A nested dissection of the rows.
-pub(crate) enum Tree {
+pub enum Tree {
     Leaf(Leaf),
     /// Two halves with no coupling between them, and then the rows that separate them.
     Split(Box<[Tree; 3]>),
 }
 
-pub(crate) type Work<'a, T> = &'a (dyn Fn(&Leaf) -> T + Sync);
+pub type Work<'a, T> = &'a (dyn Fn(&Leaf) -> T + Sync);
 
 impl Tree {
     /// For rows that do not read each other.
@@ -85,7 +87,7 @@ impl Tree {
     }
 }
 
-pub(crate) struct Orderer<'a> {
+pub struct Orderer<'a> {
     graph: &'a Graph,
     positions: &'a [Point],
     width: usize,

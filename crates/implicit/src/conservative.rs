@@ -1,11 +1,10 @@
 //! The implicit midpoint rule on antisymmetric edge fluxes, with the edges' densities frozen at a predicted midpoint.
 
-use fluctfem_engine::implicit::{
-    Balance, Edge, Equations, FixedEdge, Node, Old, Record, Start, SteadyForce, Step, Transport,
-};
 use fluctfem_engine::simd::{Components, Vector};
 use fluctfem_schema::Settings;
 use fluctfem_schema::tensor::{Point, apply};
+
+use crate::machinery::{Balance, Edge, Equations, FixedEdge, Node, Old, Record, Start, SteadyForce, Step, Transport};
 
 pub(crate) struct Conservative;
 

@@ -1,10 +1,11 @@
 //! A thermal state with the exact total mass, and no momentum in any direction that conserves it.
 
-use fluctfem_engine::implicit::System;
 use fluctfem_engine::noise::{Key, MoleculeCount, Stream};
 use fluctfem_schema::tensor::{Point, add, apply, compensated_sum, dot};
 use fluctfem_schema::{Error, Matrix, entries};
 use rand_distr::{Distribution, StandardNormal};
+
+use crate::machinery::System;
 
 /// Density and velocity by owned node.
 pub(crate) type State = Vec<(f64, Point)>;

@@ -1,27 +1,27 @@
 //! The implicit schemes of `docs/method.md`. Each says how an edge carries mass and momentum, and how a node balances
-//! them; the engine does the rest.
+//! them; `machinery` does the rest, and alone may use `unsafe`.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod conservative;
 mod equilibrium;
+mod machinery;
 mod model;
 mod paper;
-mod refusals;
 mod sampling;
 mod units;
 
 use std::ops::Range;
 
-use fluctfem_engine::implicit::Kernels;
-pub use fluctfem_engine::implicit::memory_estimate;
 use fluctfem_engine::{Packing, Replicas};
 use fluctfem_schema::{Constraint, Ensemble, Error, Operators, Scheme, Settings};
 
+use machinery::Kernels;
+pub use machinery::{memory_estimate, normals};
 use model::Implicit;
-pub use refusals::refuse_unsupported;
 
 /// All replicas are at rest, at step 0. The constraints are those of the whole mesh, in the order of their nodes.
+/// The caller must have refused the settings that only `split` follows.
 pub fn ensemble(
     operators: Operators,
     constraints: Vec<Constraint>,

@@ -1,10 +1,10 @@
 //! An implicit scheme as a model of the engine, in the user's units.
 
-use fluctfem_engine::implicit::{Flow, Kernels, System, Worker};
 use fluctfem_engine::{Batch, Description, Model, Packing};
 use fluctfem_schema::{Constraint, Counts, Error, Failure, Field, Moments, Operators, Series, Settings, State};
 
 use crate::equilibrium::Equilibrium;
+use crate::machinery::{Flow, Kernels, System, Worker};
 use crate::sampling;
 use crate::units::Units;
 

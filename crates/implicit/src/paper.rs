@@ -1,7 +1,8 @@
 //! The paper's three θ-schemes, which differ in what they take from the old state.
 
-use fluctfem_engine::implicit::{Balance, Edge, Equations, Node, Old, Record, Start, Step, Transport};
 use fluctfem_engine::simd::{Components, Vector};
+
+use crate::machinery::{Balance, Edge, Equations, Node, Old, Record, Start, Step, Transport};
 
 pub(crate) struct Theta<const NONLINEAR: bool, const IMPLICIT_SOUND: bool>;
 

@@ -1,8 +1,8 @@
 //! A row of the series.
 
-use fluctfem_engine::implicit::{Measured, System};
 use fluctfem_schema::Summary;
 
+use crate::machinery::{Measured, System};
 use crate::units::Units;
 
 /// In the order of the observables, and in the user's units. A linear scheme's inertia is ρ₀.

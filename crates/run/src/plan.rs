@@ -5,7 +5,6 @@ use std::ops::Range;
 use fluctfem_cli::{Error, MemoryLimits, Result};
 use fluctfem_formats::{Operator, OperatorFolder};
 use fluctfem_schema::{LANES, Scheme, Settings};
-use fluctfem_solver::memory_estimate;
 
 use crate::case::{Case, Distribution};
 use crate::wording::counted;
@@ -74,7 +73,11 @@ impl Plan {
         let shares = if self.shares_mesh { world.size as u64 } else { 1 };
         // The cap keeps the arithmetic from overflowing on a damaged header.
         let (nodes, entries) = (all_nodes.div_ceil(shares), self.entries.min(1 << 50).div_ceil(shares));
-        let solver = memory_estimate(settings, dimension, nodes, entries, self.replicas.len(), self.threads);
+        let (replicas, threads) = (self.replicas.len(), self.threads);
+        let solver = match settings.scheme {
+            Scheme::Split => fluctfem_physics::memory_estimate(settings, dimension, nodes, entries, replicas, threads),
+            _ => fluctfem_implicit::memory_estimate(dimension, nodes, entries, replicas, threads),
+        };
         let fields = dimension + 1 + usize::from(settings.mixture.is_some()) + usize::from(settings.heat.is_some());
         let states = 8 * fields as u64 * nodes * self.replicas.len() as u64;
         solver.saturating_add(states + 4 * all_nodes)

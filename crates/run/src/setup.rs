@@ -43,7 +43,7 @@ impl Setup {
         }
         let extent = world.agree(Extent::survey(&folder))?;
         let walls = boundaries::walls(&case, &substance, &folder, world)?;
-        let constraints = fluctfem_solver::constrain(dimension, &walls);
+        let constraints = fluctfem_physics::constrain(dimension, &walls);
         let is_free = given.scheme.is_none() && settings.scheme == Scheme::Split && demand_for_split(&given).is_none();
         let fallback = is_free.then_some(given);
         Ok(Self { world: world.clone(), folder, extent, case, settings, substance, plan, walls, constraints, fallback })

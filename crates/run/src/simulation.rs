@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use fluctfem_cli::{Error, Result};
-use fluctfem_schema::{Ensemble, Failure, Field, Operators, Precision, Series, State};
+use fluctfem_schema::{Ensemble, Failure, Field, Operators, Precision, Scheme, Series, State};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::advice;
@@ -153,12 +153,12 @@ impl Simulation {
 
 /// Collective. Settles the step and the length of the run too.
 fn build(setup: &mut Setup, operators: Operators) -> Result<Box<dyn Ensemble>> {
-    let Setup { world, walls, settings, case, plan, extent, .. } = setup;
+    let Setup { world, walls, constraints, settings, case, plan, extent, .. } = setup;
     let replicas = plan.replicas.clone();
-    let built = if case.dt.is_some() {
-        fluctfem_solver::ensemble(operators, walls, settings, replicas)
-    } else {
-        fluctfem_solver::ensemble_with_step(operators, walls, settings, replicas, &rounded_down)
+    let step = |longest: f64| case.dt.unwrap_or_else(|| rounded_down(longest));
+    let built = match settings.scheme {
+        Scheme::Split => fluctfem_physics::ensemble_with_step(operators, walls, settings, replicas, &step),
+        _ => fluctfem_implicit::ensemble(operators, constraints.clone(), settings, replicas),
     };
     let ensemble = world.agree(built.map_err(Error::input))?;
     if case.dt.is_none() {

@@ -3,5 +3,5 @@
 pub(crate) mod generator;
 mod molecules;
 
-pub use generator::{Key, Stream, normals};
+pub use generator::{Key, Stream, logarithm, radial_uniform};
 pub use molecules::{FLOOR, MoleculeCount};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::vector::{Lanes, Vector};
 
 /// Work on a range of rows.
-pub(crate) trait Kernel: Sync {
+pub trait Kernel: Sync {
     type Total;
 
     /// # Safety
@@ -14,7 +14,7 @@ pub(crate) trait Kernel: Sync {
 }
 
 /// What a kernel adds up.
-pub(crate) trait Total: Send {
+pub trait Total: Send {
     fn merge(self, other: Self) -> Self;
 }
 

@@ -17,6 +17,6 @@ mod vector;
 pub use components::Components;
 pub(crate) use functions::rounder;
 pub use functions::{exp, ln_near_one};
-pub(crate) use kernel::{Kernel, Total};
+pub use kernel::{Kernel, Total};
 pub use processor::Processor;
 pub use vector::{LANES, Lanes, Real, Vector};

@@ -39,7 +39,7 @@ impl Processor {
 
     /// # Safety
     /// That of [`Kernel::run`].
-    pub(crate) unsafe fn run<K: Kernel>(self, kernel: &K, rows: Range<usize>) -> K::Total {
+    pub unsafe fn run<K: Kernel>(self, kernel: &K, rows: Range<usize>) -> K::Total {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the constructor has checked the instructions, and the caller vouches for the rows.
@@ -54,7 +54,7 @@ impl Processor {
     /// # Safety
     /// That of [`Kernel::run`].
     #[inline(never)]
-    pub(crate) unsafe fn run_narrow<K: Kernel>(self, kernel: &K, rows: Range<usize>) -> K::Total {
+    pub unsafe fn run_narrow<K: Kernel>(self, kernel: &K, rows: Range<usize>) -> K::Total {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the constructor has checked the instructions, and the caller vouches for the rows.
