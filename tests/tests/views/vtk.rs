@@ -55,7 +55,7 @@ fn every_element_reads_back_unwrapped_with_the_right_values() {
         ("quad", 2, 9, 1),
         ("tet", 3, 10, 6),
         ("hex", 3, 12, 1),
-        ("prism", 3, 13, 2),
+        ("prism", 3, 73, 2),
     ] {
         let sandbox = Sandbox::new();
         let [size, cells, axes] =

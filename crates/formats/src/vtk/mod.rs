@@ -41,11 +41,9 @@ struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     fn new(geometry: &'a Geometry) -> io::Result<Self> {
-        let (mut connectivity, mut offsets, mut types) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut connectivity, mut offsets, mut types) = (Vec::<u32>::new(), Vec::new(), Vec::new());
         let mut add = |kind: CellType, points: &[u32]| {
-            // VTK's wedge is the mirror image of Gmsh's prism.
-            let corner = |corner: usize| if kind == CellType::Wedge { [0, 2, 1, 3, 5, 4][corner] } else { corner };
-            connectivity.extend((0..points.len()).map(|place| points[corner(place)]));
+            connectivity.extend_from_slice(points);
             offsets.push(connectivity.len() as u64);
             types.push(kind as u8);
         };
@@ -125,7 +123,8 @@ fn cell_type(block: &CellBlock) -> io::Result<CellType> {
         ("quad", 4) => Ok(CellType::Quad),
         ("tet", 4) => Ok(CellType::Tetra),
         ("hex", 8) => Ok(CellType::Hexahedron),
-        ("prism", 6) => Ok(CellType::Wedge),
+        // VTK 9.7 turned its plain wedge inside out. This one has Gmsh's order in every version.
+        ("prism", 6) => Ok(CellType::LagrangeWedge),
         ("pyramid", 5) => Ok(CellType::Pyramid),
         (element, corners) => Err(io::Error::other(format!("VTK has no element `{element}` with {corners} corners"))),
     }
