@@ -52,16 +52,17 @@ impl CrossSpectrum {
         Ok(Self { averages: TimeAverages::new(shells.len()), shells, column_of_node, columns: places.len(), phases })
     }
 
-    /// One sample, with `term` giving a_i.
-    pub fn add(&mut self, replica: u32, term: impl Fn(usize) -> f64) {
+    /// One sample, with `term` giving a_i. Gives its power in each shell.
+    pub fn add(&mut self, replica: u32, term: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut columns = vec![0.0; self.columns];
         self.column_of_node.iter().enumerate().for_each(|(node, &column)| columns[column] += term(node));
         let amplitude =
             |phases: &[Complex64]| phases.iter().zip(&columns).map(|(phase, sum)| phase * sum).sum::<Complex64>();
         let mut powers = self.phases.chunks_exact(self.columns).map(|phases| amplitude(phases).norm_sqr());
-        for (sum, shell) in self.averages.next_frame(replica).iter_mut().zip(&self.shells) {
-            *sum += powers.by_ref().take(shell.len()).sum::<f64>() / shell.len() as f64;
-        }
+        let mean = |shell: &Vec<Wave>| powers.by_ref().take(shell.len()).sum::<f64>() / shell.len() as f64;
+        let means: Vec<f64> = self.shells.iter().map(mean).collect();
+        self.averages.next_frame(replica).iter_mut().zip(&means).for_each(|(sum, mean)| *sum += mean);
+        means
     }
 
     pub fn power(&self, shell: usize) -> Estimate {

@@ -1,5 +1,8 @@
 //! Connected sets of nodes, such as bubbles, followed across periodic seams.
 
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
 use fluctfem_schema::tensor::{Point, add, length};
 
 use crate::medium::Medium;
@@ -61,9 +64,50 @@ impl Connectivity {
             .map(|&node| node as usize)
     }
 
+    /// The nodes that are joined to `origin` through those that pass, each with the way to it.
+    pub(crate) fn around(
+        &self,
+        medium: &Medium,
+        origin: usize,
+        passes: impl Fn(usize, Point) -> bool,
+    ) -> BTreeMap<usize, Point> {
+        let (step, mut found, mut waiting) = (medium.step(), BTreeMap::from([(origin, [0.0; 3])]), vec![origin]);
+        while let Some(node) = waiting.pop() {
+            for other in self.neighbours(node) {
+                let way = add(found[&node], 1.0, step(node, other));
+                if !found.contains_key(&other) && passes(other, way) {
+                    found.insert(other, way);
+                    waiting.push(other);
+                }
+            }
+        }
+        found
+    }
+
+    /// From each node to the nearest of some points, each given as a node and the way from it. Infinite with none.
+    pub fn distances(&self, medium: &Medium, points: impl IntoIterator<Item = (usize, Point)>) -> Vec<f64> {
+        let (step, mut offers) = (medium.step(), points.into_iter().collect::<Vec<_>>());
+        let (mut ways, mut distances) = (vec![[0.0; 3]; medium.nodes()], vec![f64::INFINITY; medium.nodes()]);
+        let (mut queue, mut is_done) = (BinaryHeap::new(), vec![false; medium.nodes()]);
+        loop {
+            for (node, way) in offers.drain(..) {
+                if length(way) < distances[node] {
+                    (ways[node], distances[node]) = (way, length(way));
+                    queue.push(Reverse((distances[node].to_bits(), node)));
+                }
+            }
+            // The nearest node that is left offers its point to its neighbours.
+            let Some(Reverse((_, node))) = queue.pop() else { return distances };
+            if !std::mem::replace(&mut is_done[node], true) {
+                let others = self.neighbours(node).filter(|&other| !is_done[other]);
+                offers.extend(others.map(|other| (other, add(ways[node], -1.0, step(node, other)))));
+            }
+        }
+    }
+
     /// The connected sets of the nodes that pass, largest first.
     pub fn clusters(&self, medium: &Medium, passes: impl Fn(usize) -> bool) -> Vec<Cluster> {
-        let displacement = medium.displacement();
+        let step = medium.step();
         let shortest_period = medium.periods.iter().map(|&period| length(period)).fold(f64::INFINITY, f64::min);
         let (mut places, mut clusters) = (vec![None; medium.nodes()], Vec::new());
         for seed in (0..medium.nodes()).filter(|&node| passes(node)) {
@@ -77,7 +121,7 @@ impl Connectivity {
                 visited += 1;
                 cluster.volume += medium.volumes[node];
                 for neighbour in self.neighbours(node).filter(|&neighbour| passes(neighbour)) {
-                    let image = add(place, 1.0, displacement(medium.positions[node], medium.positions[neighbour]));
+                    let image = add(place, 1.0, step(node, neighbour));
                     match places[neighbour] {
                         Some(known) => cluster.spans |= length(add(image, -1.0, known)) > 0.5 * shortest_period,
                         None => {

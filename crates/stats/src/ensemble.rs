@@ -71,10 +71,6 @@ impl Moments {
     pub fn estimate(&self) -> Estimate {
         Estimate { mean: self.mean(), error: self.standard_deviation().map(|s| s / (self.count as f64).sqrt()) }
     }
-
-    pub(crate) fn squares(&self) -> f64 {
-        self.squares
-    }
 }
 
 /// Time averages of a fixed number of quantities, one set for each replica.

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
-use fluctfem_schema::tensor::{Point, add, dot};
+use fluctfem_schema::tensor::{Point, add, dot, length, unit};
 
 /// The multiples of the columns whose sum lies nearest to the target. NaN if they are not independent.
 fn least_squares(columns: &[Vec<f64>], target: &[f64]) -> Vec<f64> {
@@ -66,6 +66,44 @@ fn residuals([frequency, brillouin, rayleigh]: Point, correlations: &[&[f64]]) -
     correlations.iter().flat_map(left).collect()
 }
 
+/// The gradient of the plane that best fits some values at points.
+pub(crate) fn slope(samples: &[(Point, f64)], dimension: usize) -> Point {
+    let mut columns: Vec<Vec<f64>> = (0..dimension).map(|k| samples.iter().map(|(x, _)| x[k]).collect()).collect();
+    columns.push(vec![1.0; samples.len()]);
+    crate::padded(&least_squares(&columns, &samples.iter().map(|(_, value)| *value).collect::<Vec<_>>())[..dimension])
+}
+
+/// The circle or straight line v = a(u² + v²) + bu + c, which passes near the origin and there runs roughly along u.
+#[derive(Clone, Copy)]
+pub(crate) struct CircularArc {
+    terms: Point,
+    /// The root mean square distance of the points from it.
+    pub roughness: f64,
+}
+
+impl CircularArc {
+    pub fn through(points: &[[f64; 2]]) -> Option<Self> {
+        let column = |term: fn(f64, f64) -> f64| points.iter().map(|&[u, v]| term(u, v)).collect::<Vec<_>>();
+        let columns = [column(|u, v| u * u + v * v), column(|u, _| u), column(|_, _| 1.0)];
+        let arc = Self { terms: crate::padded(&least_squares(&columns, &column(|_, v| v))), roughness: 0.0 };
+        let ([a, b, c], squares) = (arc.terms, points.iter().map(|&point| arc.side(point).powi(2)).sum::<f64>());
+        let roughness = (squares / (points.len() as f64 * (1.0 + b * b - 4.0 * a * c))).sqrt();
+        (points.len() > 3 && roughness.is_finite()).then_some(Self { roughness, ..arc })
+    }
+
+    /// Positive on the side of greater v.
+    pub fn side(&self, [u, v]: [f64; 2]) -> f64 {
+        v - dot(self.terms, [u * u + v * v, u, 1.0])
+    }
+
+    /// Towards that side.
+    pub fn normal(&self, [u, v]: [f64; 2]) -> [f64; 2] {
+        let [a, b, _] = self.terms;
+        let gradient = [-2.0 * a * u - b, 1.0 - 2.0 * a * v];
+        gradient.map(|component| component / gradient[0].hypot(gradient[1]))
+    }
+}
+
 /// A circle, in two dimensions.
 #[derive(Clone, Copy, Debug)]
 pub struct Sphere {
@@ -74,15 +112,21 @@ pub struct Sphere {
 }
 
 impl Sphere {
-    /// The one for which |x − centre|² − radius² is least over the points. None if they do not determine it.
+    /// The one that lies nearest to the points. None if they do not determine it.
     pub fn through(points: &[Point], dimension: usize) -> Option<Self> {
         let origin = *points.first().filter(|_| points.len() > dimension)?;
         let offsets: Vec<Point> = points.iter().map(|&point| add(point, -1.0, origin)).collect();
         let mut columns: Vec<Vec<f64>> = (0..dimension).map(|k| offsets.iter().map(|x| 2.0 * x[k]).collect()).collect();
         columns.push(vec![1.0; points.len()]);
         let fitted = least_squares(&columns, &offsets.iter().map(|&x| dot(x, x)).collect::<Vec<_>>());
-        let centre: Point = std::array::from_fn(|k| if k < dimension { fitted[k] } else { 0.0 });
-        let radius = (fitted[dimension] + dot(centre, centre)).sqrt();
-        radius.is_finite().then(|| Self { centre: add(origin, 1.0, centre), radius })
+        let (mut centre, mut radius) = (crate::padded(&fitted[..dimension]), f64::NAN);
+        // That fit is linear, but makes a shallow cap too small. Gauss–Newton steps on the true distances mend it.
+        for _ in 0..4 {
+            let ways: Vec<Point> = offsets.iter().map(|&x| add(x, -1.0, centre)).collect();
+            (0..dimension).for_each(|k| columns[k] = ways.iter().map(|&way| unit(way)[k]).collect());
+            let step = least_squares(&columns, &ways.into_iter().map(length).collect::<Vec<_>>());
+            (centre, radius) = (add(centre, 1.0, crate::padded(&step[..dimension])), step[dimension]);
+        }
+        (radius > 0.0 && radius.is_finite()).then(|| Self { centre: add(origin, 1.0, centre), radius })
     }
 }

@@ -203,6 +203,12 @@ impl Medium {
         }
     }
 
+    /// Gives the function from two nodes to the way from the first to the second.
+    pub fn step(&self) -> impl Fn(usize, usize) -> Point + '_ {
+        let displacement = self.displacement();
+        move |from, to| displacement(self.positions[from], self.positions[to])
+    }
+
     /// The length of the period along an axis, if there is one.
     pub fn period_along(&self, axis: usize) -> Option<f64> {
         self.periods.iter().find(|&&period| period[axis].abs() > (1.0 - 1e-9) * length(period)).map(|&t| length(t))

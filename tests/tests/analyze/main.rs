@@ -1,6 +1,7 @@
 //! `analyze` on real runs, and the Makefile that drives it.
 
 mod bad_input;
+mod doubts;
 mod fields;
 mod gradients;
 mod make;
@@ -12,6 +13,7 @@ mod spectra;
 mod table;
 mod theory;
 mod variance;
+mod wetting;
 mod windows;
 
 use std::collections::BTreeMap;
@@ -58,10 +60,13 @@ fn assert_near(found: f64, expected: f64, tolerance: f64) {
 
 /// Makes `run` with no step taken, from these columns as functions of x and y.
 fn start_from<const N: usize>(sandbox: &Sandbox, flags: &str, columns: &str, fields: impl Fn(f64, f64) -> [f64; N]) {
+    start_from_3d(sandbox, flags, columns, |[x, y, _]| fields(x, y));
+}
+
+fn start_from_3d<const N: usize>(sandbox: &Sandbox, flags: &str, columns: &str, fields: impl Fn([f64; 3]) -> [f64; N]) {
     let nodes = OperatorFolder::open(&sandbox.path("box.ops")).unwrap().nodes().unwrap();
-    let row = |(node, x): (usize, &[f64; 3])| {
-        format!("{node},{}\n", fields(x[0], x[1]).map(|value| value.to_string()).join(","))
-    };
+    let row =
+        |(node, x): (usize, &[f64; 3])| format!("{node},{}\n", fields(*x).map(|value| value.to_string()).join(","));
     sandbox.write(
         "start.csv",
         format!("node,{columns}\n{}", nodes.positions.iter().enumerate().map(row).collect::<String>()),

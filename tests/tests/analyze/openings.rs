@@ -12,7 +12,9 @@ fn the_noise_at_rest_gives_the_conductance_of_a_driven_flow() {
     );
     sandbox
         .run(&format!("simulate box.ops -o driven {FLOW} --wall xmin=reservoir:overpressure=0.002 --kb 0 --steps 100"));
-    let found = sandbox.run("analyze flow run driven --from 1000 --json -o flow").json();
+    let outcome = sandbox.run("analyze flow run driven --from 1000 --json -o flow");
+    let found = outcome.json();
+    assert_eq!(outcome.stderr, "");
     assert_agrees(&found, "green_kubo_conductance", number(&found, "conductance"));
     assert_near(number(&found["runs"][1], "pressure_difference"), 0.002, 1e-12);
     assert_agrees(&sandbox.run("analyze variance run --json").json(), "mass_variance_ratio", 1.0);

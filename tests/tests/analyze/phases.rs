@@ -8,11 +8,11 @@ use serde_json::json;
 use crate::{LIQUID, SQUARE, assert_near, csv, number, plotted, sandbox_with_run, start_from};
 
 /// The density at this depth in the liquid.
-fn profile(depth: f64) -> [f64; 1] {
+pub fn profile(depth: f64) -> [f64; 1] {
     [1.063435 + 0.743705 * (depth / 1.4).tanh()]
 }
 
-fn mesh(options: &str) -> Sandbox {
+pub fn mesh(options: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.box_operators("box", options);
     sandbox
@@ -91,19 +91,88 @@ fn a_ripple_on_one_face_of_a_slab_lies_in_its_own_wave() {
 }
 
 #[test]
+fn what_is_no_single_slab_gives_no_tension() {
+    let sandbox = mesh("--size 32,32 --cells 32,32 --element quad --periodic x,y");
+    let shapes: [fn(f64, f64) -> [f64; 1]; 3] = [
+        |x, _| [1.06 + 0.3 * (TAU * x / 32.0).cos()],
+        |x, y| profile(14.5 - (x - 16.0).hypot(y - 16.0)),
+        |x, _| profile((5.0 - (x - 6.0).abs()).max(3.0 - (x - 21.0).abs())),
+    ];
+    for shape in shapes {
+        start_from(&sandbox, &format!("{LIQUID} --density 1.6 --kb 0.1"), "rho", shape);
+        sandbox.refuse("analyze capillary run --from -1", "no flat interface");
+    }
+    // Near the critical point this much noise dissolves the slab that the first snapshot shows.
+    let flags = "--temperature 0.97 --sound-speed-squared 2.586666667 --density 1 --kb 0.4 --initial slab:16";
+    sandbox
+        .run(&format!("simulate box.ops -o run --overwrite {LIQUID} {flags} --dt 1 --steps 400 --snapshot-every 20"));
+    sandbox.run("analyze capillary run --from -1 --to 0");
+    sandbox.refuse("analyze capillary run --from -1", "no flat interface");
+}
+
+#[test]
+fn specks_are_no_event_whatever_their_total_volume() {
+    let sandbox = mesh("--size 24,24 --cells 24,24 --element quad --periodic x,y");
+    let flags = format!("{LIQUID} --density 1.56 --kb 0.01");
+    let nucleated = |measure: &str| {
+        let found = sandbox.run("analyze nucleation run --volume 20 --json").json()["runs"][0].take();
+        assert_eq!(found["measure"], measure);
+        number(&found, "nucleated")
+    };
+    let shapes: [fn(f64, f64) -> bool; 2] = [|x, y| x % 4.0 < 0.5 && y % 4.0 < 0.5, |x, y| x < 5.5 && y < 5.5];
+    for (is_vapour, events) in shapes.into_iter().zip([0.0, 1.0]) {
+        start_from(&sandbox, &flags, "rho", |x, y| [if is_vapour(x + 0.1, y + 0.1) { 0.4 } else { 1.7 }]);
+        assert_near(sandbox.series("run", &["vapour_volume"])[0].2[0], 36.0, 1e-9);
+        assert_eq!(nucleated("largest_nucleus"), events);
+        forget_the_largest_nucleus(&sandbox);
+        assert_eq!(nucleated("vapour_volume"), events);
+    }
+}
+
+/// As an earlier release would have stored `run`.
+fn forget_the_largest_nucleus(sandbox: &Sandbox) {
+    for part in std::fs::read_dir(sandbox.path("run/series")).unwrap().map(|entry| entry.unwrap().path()) {
+        let (mut bytes, name) = (std::fs::read(&part).unwrap(), b"largest_nucleus");
+        while let Some(place) = bytes.windows(name.len()).position(|word| word == name) {
+            bytes[place] = b'x';
+        }
+        std::fs::write(part, bytes).unwrap();
+    }
+}
+
+#[test]
+fn a_vessel_has_its_own_rate_and_no_barrier_of_the_bulk() {
+    let flags = format!("{LIQUID} --density 1.58 --kb 0.08 --dt 1 --steps 60 --replicas 8 --precision single");
+    let sandbox = mesh("--size 20,16 --cells 20,16 --element quad --periodic x");
+    let found = |walls: &str| {
+        sandbox.run(&format!("simulate box.ops -o run --overwrite {flags} --snapshot-every 1 {walls}"));
+        sandbox.run("analyze nucleation run --from 0 --json").json()["runs"][0].take()
+    };
+    assert!(found("--wall ymin=reservoir --wall ymax=reservoir --steps 2")["diffuse_barrier"].is_f64());
+    let walled = found("--contact-angle ymin=130");
+    assert!(walled["classical_barrier"].is_null() && walled["diffuse_barrier"].is_null(), "{walled}");
+    assert!(number(&walled, "events") > 3.0, "{walled}");
+    assert_near(number(&walled, "vessel_rate"), 320.0 * number(&walled, "rate"), 1e-12);
+
+    forget_the_largest_nucleus(&sandbox);
+    let older = sandbox.run("analyze nucleation run --from 0 --json").expect_message("its snapshots time the events");
+    assert_near(number(&older.json()["runs"][0], "vessel_rate"), number(&walled, "vessel_rate"), 1e-6);
+}
+
+#[test]
 fn the_rate_is_the_events_over_the_time_spent_waiting() {
-    let flags = format!("{LIQUID} --kb 0.15 --dt 1 --steps 80 --replicas 24 --precision single");
+    let flags = format!("{LIQUID} --kb 0.15 --dt 1 --steps 30 --replicas 24 --precision single");
     let sandbox = sandbox_with_run(
         "--size 20,20 --cells 20,20 --element quad --periodic x,y",
         &format!("{flags} --density 1.56"),
     );
     sandbox.run(&format!("simulate box.ops -o safe {flags} --density 1.75 --steps 20"));
     let found = sandbox.run("analyze nucleation run safe --volume 20.5 --from 10 --json -o plot").json();
-    let rows = sandbox.series("run", &["vapour_volume"]);
+    let rows = sandbox.series("run", &["largest_nucleus"]);
     let last_below = |replica: u32| rows.iter().rfind(|row| row.1 == replica && row.2[0] < 20.5).unwrap().0;
     let waits: Vec<u64> = (0..24).map(last_below).filter(|&step| step >= 10).collect();
     let (events, least) =
-        (waits.iter().filter(|&&step| step < 80).count(), waits.iter().map(|step| step - 10).sum::<u64>());
+        (waits.iter().filter(|&&step| step < 30).count(), waits.iter().map(|step| step - 10).sum::<u64>());
     assert!(events > 3 && events < waits.len(), "the test needs both kinds of replica: {waits:?}");
     let exposure = events as f64 / (400.0 * number(&found["runs"][0], "rate"));
     assert_eq!(found["runs"][0]["events"], events);

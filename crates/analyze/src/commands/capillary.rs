@@ -1,14 +1,15 @@
 use std::f64::consts::TAU;
 use std::path::PathBuf;
 
-use fluctfem_cli::{Error, parse};
-use fluctfem_stats::{CrossSpectrum, Estimate, Medium, ends};
+use fluctfem_cli::{Error, parse, warn};
+use fluctfem_stats::{CrossSpectrum, Estimate, Medium, Wave, ends};
 
 use crate::findings::Findings;
 use crate::options::{AXES, Direction};
 use crate::output::Reporting;
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Phases, Run, Span};
+use crate::run::{Phases, Run, Span, Watch};
+use crate::text::significant;
 
 /// The spectrum of capillary waves on a flat interface or a slab, beside k_BT/(Aσk²)
 #[derive(clap::Args)]
@@ -65,6 +66,27 @@ impl Normal {
         [f64::cos, f64::sin].map(|part| terms().map(|(angle, weight)| weight * part(angle)).sum())
     }
 
+    /// How much the phase varies along it.
+    fn strength(&self, medium: &Medium, liquid: &[f64]) -> f64 {
+        let [cosine, sine] = self.harmonic(medium, liquid);
+        cosine.hypot(sine)
+    }
+
+    /// Whether the layers across it reach both phases, and pass from one to the other at most twice.
+    fn has_interface(&self, medium: &Medium, phases: &Phases, density: &[f64]) -> bool {
+        let count = (self.length / medium.spacing().max(0.5 * phases.width)).ceil();
+        let mut layers = vec![[0.0; 2]; count as usize + 1];
+        for ((place, volume), density) in self.places.iter().zip(&medium.volumes).zip(density) {
+            let layer = &mut layers[(place * count).round() as usize];
+            *layer = [layer[0] + volume * density, layer[1] + volume];
+        }
+        let excesses = layers.into_iter().map(|[mass, volume]| phases.liquid_share(mass / volume) - 0.5);
+        let mut are_liquid: Vec<bool> =
+            excesses.filter(|excess| excess.abs() > 0.25).map(|excess| excess > 0.0).collect();
+        are_liquid.dedup();
+        matches!(are_liquid.len(), 2 | 3)
+    }
+
     /// The middle of a slab, or None where one interface parts two walls.
     fn middle(&self, medium: &Medium, liquid: &[f64]) -> Option<f64> {
         let wetted = |end: f64| {
@@ -87,18 +109,24 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             run.error("capillary waves need a mesh that is periodic along the whole interface; check --normal too")
         );
     }
-    let mut gauge: Option<(Normal, CrossSpectrum)> = None;
-    run.frames(arguments.span, |frame, _| {
+    let axes: Vec<Normal> = (0..medium.dimension).map(|axis| Normal::new(medium, axis)).collect();
+    let (mut gauge, mut watch): (Option<(&Normal, CrossSpectrum)>, _) = (None, Watch::new(&run));
+    let (mut snapshots, mut lacking) = (0, Vec::new());
+    run.frames(arguments.span, |frame, time| {
         let share = |&density: &f64| ((phases.liquid_share(density) - BULK) / (1.0 - 2.0 * BULK)).clamp(0.0, 1.0);
         let liquid: Vec<f64> = frame.density.iter().map(share).collect();
-        let (normal, spectrum) = match &mut gauge {
+        let expected = gauge.as_ref().map(|(normal, _)| normal.axis).or(given);
+        let is_right = |normal: &&Normal| {
+            expected.is_none_or(|axis| axis == normal.axis) && normal.has_interface(medium, &phases, frame.density)
+        };
+        snapshots += 1;
+        let Some(normal) = find_normal(medium, &axes, &liquid).filter(is_right) else {
+            lacking.push(time);
+            return Ok(());
+        };
+        let (_, spectrum) = match &mut gauge {
             Some(gauge) => gauge,
-            None => {
-                let normal = find_normal(medium, given, &liquid)
-                    .ok_or_else(|| run.error("there is no flat interface; start from a slab, and check --normal"))?;
-                let spectrum = CrossSpectrum::new(medium, normal.axis).map_err(|error| run.error(error))?;
-                gauge.insert((normal, spectrum))
-            }
+            None => gauge.insert((normal, CrossSpectrum::new(medium, normal.axis).map_err(|error| run.error(error))?)),
         };
         // An interface's height is the liquid on its side of the slab, over the area.
         let (middle, area) = (normal.middle(medium, &liquid), medium.total_volume() / normal.length);
@@ -110,24 +138,49 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             let is_wet = mean > 0.5;
             // Counting the rarer phase keeps the irregular nodes of the bulk out of the sum.
             let excess = |node: usize| if side(node) == interface { liquid[node] - f64::from(is_wet) } else { 0.0 };
-            spectrum.add(frame.replica, |node| medium.volumes[node] * excess(node) / area);
+            let powers = spectrum.add(frame.replica, |node| medium.volumes[node] * excess(node) / area);
+            let weights = weights(&run, &phases, normal, &spectrum.shells, &arguments);
+            watch.add("ratio", frame, powers.iter().zip(weights).map(|(power, weight)| power * weight).sum());
         }
         Ok(())
     })?;
-    let Some((normal, spectrum)) = gauge else { return Err(run.no_snapshot(arguments.span)) };
-    report(&run, &phases, &normal, &spectrum, &arguments)
+    let problem = format!(
+        "there is no flat interface in {} of the {snapshots} snapshots, first at t = {}",
+        lacking.len(),
+        significant(lacking.first().copied().unwrap_or(0.0), 6)
+    );
+    let Some((normal, spectrum)) = gauge.filter(|_| 10 * lacking.len() <= snapshots) else {
+        let remedy = "start from one slab and check --normal; if it dissolves, see the warnings of `simulate`";
+        return Err(run.error(format!("{problem}; {remedy}")));
+    };
+    if !lacking.is_empty() {
+        warn(format_args!("{run}: {problem}; they are left out"));
+    }
+    watch.warn(arguments.span);
+    report(&run, &phases, normal, &spectrum, &arguments)
 }
 
-/// The axis along which the phase varies most, if it varies as a layer's does.
-fn find_normal(medium: &Medium, given: Option<usize>, liquid: &[f64]) -> Option<Normal> {
-    let strength = |normal: &Normal| {
-        let [cosine, sine] = normal.harmonic(medium, liquid);
-        cosine.hypot(sine) / medium.total_volume()
-    };
-    let normals = (0..medium.dimension)
-        .filter(|&axis| given.is_none_or(|given| given == axis))
-        .map(|axis| Normal::new(medium, axis));
-    normals.max_by(|a, b| strength(a).total_cmp(&strength(b))).filter(|normal| strength(normal) > 0.03)
+/// The axis along which the phase varies far more than along any other, as a layer's does and a drop's does not.
+fn find_normal<'a>(medium: &Medium, axes: &'a [Normal], liquid: &[f64]) -> Option<&'a Normal> {
+    let strengths: Vec<f64> = axes.iter().map(|axis| axis.strength(medium, liquid)).collect();
+    let stands_out =
+        |axis: usize| (0..axes.len()).all(|other| other == axis || strengths[axis] > 2.0 * strengths[other]);
+    axes.iter().find(|normal| stands_out(normal.axis))
+}
+
+fn theory(run: &Run, phases: &Phases, normal: &Normal, k: f64) -> f64 {
+    run.medium.fluid.thermal_energy * normal.length / (run.medium.total_volume() * phases.tension * k * k)
+}
+
+fn limit(phases: &Phases, shells: &[Vec<Wave>], arguments: &Arguments) -> f64 {
+    arguments.up_to.unwrap_or(phases.width.recip()).max(shells[0][0].number())
+}
+
+/// For each shell up to the limit, such that the weighted sum of the powers is the mean ratio to theory.
+fn weights(run: &Run, phases: &Phases, normal: &Normal, shells: &[Vec<Wave>], arguments: &Arguments) -> Vec<f64> {
+    let long = || shells.iter().take_while(|shell| shell[0].number() <= limit(phases, shells, arguments));
+    let waves: usize = long().map(Vec::len).sum();
+    long().map(|shell| shell.len() as f64 / (waves as f64 * theory(run, phases, normal, shell[0].number()))).collect()
 }
 
 fn report(
@@ -137,14 +190,11 @@ fn report(
     spectrum: &CrossSpectrum,
     arguments: &Arguments,
 ) -> Result<(), Error> {
-    let area = run.medium.total_volume() / normal.length;
-    let theory = |k: f64| run.medium.fluid.thermal_energy / (area * phases.tension * k * k);
+    let theory = |k: f64| theory(run, phases, normal, k);
     let numbers: Vec<f64> = spectrum.shells.iter().map(|shell| shell[0].number()).collect();
-    let limit = arguments.up_to.unwrap_or(phases.width.recip()).max(numbers[0]);
-    let long = spectrum.shells.iter().zip(&numbers).take_while(|(_, k)| **k <= limit);
-    let waves: usize = long.clone().map(|(shell, _)| shell.len()).sum();
-    let ratio =
-        spectrum.weighted(&long.map(|(shell, &k)| shell.len() as f64 / (waves as f64 * theory(k))).collect::<Vec<_>>());
+    let limit = limit(phases, &spectrum.shells, arguments);
+    let weights = weights(run, phases, normal, &spectrum.shells, arguments);
+    let (ratio, waves) = (spectrum.weighted(&weights), spectrum.shells[..weights.len()].concat().len());
     let powers = || numbers.iter().enumerate().map(|(shell, &k)| (k, spectrum.power(shell)));
     if let Some(stem) = &arguments.reporting.stem {
         let shown = || powers().take_while(|(k, _)| *k <= 3.0 * limit);

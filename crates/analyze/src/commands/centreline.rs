@@ -91,7 +91,7 @@ fn sections(run: &Run, plane: &Plane, through: [f64; 2], arguments: &Arguments) 
     let wanted: Vec<(Option<usize>, usize)> =
         [None].into_iter().chain((0..quantities.len()).map(Some)).flat_map(|field| [(field, 1), (field, 0)]).collect();
     let mut replicas: BTreeMap<u32, Vec<Vec<Moments>>> = BTreeMap::new();
-    run.frames(run.span_or_last(arguments.from, arguments.to)?, |frame, _| {
+    run.average(run.span_or_last(arguments.from, arguments.to)?, |frame, _| {
         let fresh = || wanted.iter().map(|&(_, axis)| vec![Moments::default(); lines[axis].len()]).collect();
         let scalars: Vec<&[f64]> = frame.scalar_fields().collect();
         for (moments, &(field, axis)) in replicas.entry(frame.replica).or_insert_with(fresh).iter_mut().zip(&wanted) {
@@ -100,7 +100,6 @@ fn sections(run: &Run, plane: &Plane, through: [f64; 2], arguments: &Arguments) 
                 moments.add(crossing.nodes.iter().map(|&(node, share)| share * value(node)).sum());
             }
         }
-        Ok(())
     })?;
     let section = |(index, &(field, axis)): (usize, &(Option<usize>, usize))| Section {
         name: field.map_or(format!("u{}", AXES[1 - axis]), |k| quantities[k].name.clone()),

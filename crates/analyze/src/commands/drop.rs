@@ -2,13 +2,13 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use fluctfem_cli::{Error, parse};
-use fluctfem_schema::tensor::{Point, add, length};
-use fluctfem_stats::{Cluster, Connectivity, Estimate, Moments, Sphere, ends};
+use fluctfem_schema::tensor::{add, length};
+use fluctfem_stats::{Cluster, Connectivity, Contour, Estimate, Frame, Moments, Sphere, ends, padded};
 
 use crate::findings::Findings;
-use crate::run::{Phases, Run};
+use crate::run::{Phases, Run, Wall, Watch};
 
-/// The radius, pressure and contact angle of the largest drop or bubble, beside Laplace's law
+/// The largest drop, bubble or meniscus: its radius and pressure beside Laplace's law, and its angle on each wall
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  analyze drop run --json")]
 pub(crate) struct Arguments {
@@ -28,92 +28,98 @@ pub(crate) struct Arguments {
     json: bool,
 }
 
-const KEYS: [&str; 7] = [
-    "radius",
-    "density_inside",
-    "density_outside",
-    "pressure_difference",
-    "laplace_ratio",
-    "contact_angle",
-    "largest_speed",
-];
-
-/// A flat wall at one end of an axis.
-struct Floor {
-    axis: usize,
-    place: f64,
-    /// 1 if the fluid lies above it, and −1 if below.
-    side: f64,
-}
-
-impl Floor {
-    fn height(&self, point: Point) -> f64 {
-        self.side * (point[self.axis] - self.place)
-    }
-}
+const KEYS: [&str; 6] =
+    ["radius", "density_inside", "density_outside", "pressure_difference", "laplace_ratio", "largest_speed"];
 
 struct Gauge<'a> {
     run: &'a Run,
     phases: Phases,
     connectivity: Connectivity,
-    floors: Vec<Floor>,
+    walls: Vec<Wall>,
+    /// How far each node lies beyond the layers that a wall bends.
+    clearance: Vec<f64>,
 }
 
-impl Gauge<'_> {
-    /// All but the last of [`KEYS`].
-    fn measure(&self, density: &[f64], of_vapour: bool) -> Option<[f64; 6]> {
-        let (medium, isotherm) = (&self.run.medium, &self.run.physics.isotherm);
-        let clusters = self.connectivity.clusters(medium, |node| self.phases.is_vapour(density[node]) == of_vapour);
-        let cluster = clusters.first().filter(|cluster| !cluster.spans)?;
-        let touching =
-            |floor: &Floor| cluster.nodes.iter().filter(|(_, x)| floor.height(*x) < 1e-6 * medium.spacing()).count();
-        let floor = self.floors.iter().filter(|floor| touching(floor) > 0).max_by_key(|floor| touching(floor));
+/// One snapshot's body, with NaN for what it does not have.
+struct Shape {
+    /// In the order of [`KEYS`], and then the angle on each wall.
+    values: Vec<f64>,
+    /// The body's nodes on each wall that its surface meets.
+    footprints: Vec<usize>,
+}
+
+impl<'a> Gauge<'a> {
+    fn new(run: &'a Run, phases: Phases) -> Result<Self, Error> {
+        let (connectivity, walls) = (run.connectivity(&run.geometry()?), run.walls()?);
         // A wall that prefers one phase bends the layers next to it. Any other is a plane of symmetry.
-        let margin = if self.run.physics.has_wetting { self.phases.width } else { f64::NEG_INFINITY };
-        let is_clear = |point: Point| self.floors.iter().all(|floor| floor.height(point) > margin);
-
-        let rough = self.surface(cluster, density, self.phases.dividing_density, is_clear)?;
-        let displacement = medium.displacement();
-        let beyond = |node: usize| length(displacement(rough.centre, medium.positions[node])) - rough.radius;
-        let clear: Vec<(usize, f64)> = (0..medium.nodes())
-            .filter(|&node| is_clear(medium.positions[node]))
-            .map(|node| (node, beyond(node)))
-            .collect();
-        let (deepest, farthest) = ends(clear.iter().map(|(_, distance)| *distance));
-        let bulk = |extreme: f64| {
-            Estimate::of(clear.iter().filter(|(_, distance)| distance / extreme > 0.95).map(|(node, _)| density[*node]))
-                .mean
-        };
-        let (inside, outside) = (bulk(deepest), bulk(farthest));
-
-        let sphere = self.surface(cluster, density, 0.5 * (inside + outside), is_clear)?;
-        // In a shallow body the interface's tail outweighs the compression.
-        let has_bulk = farthest.min(-deepest) > 2.0 * self.phases.width;
-        let jump = if has_bulk { isotherm.pressure(inside) - isotherm.pressure(outside) } else { f64::NAN };
-        let laplace = jump * sphere.radius / ((medium.dimension - 1) as f64 * self.phases.tension);
-        let angle = floor.map_or(f64::NAN, |floor| {
-            (-floor.height(sphere.centre) / sphere.radius).clamp(-1.0, 1.0).acos().to_degrees()
-        });
-        Some([sphere.radius, inside, outside, jump, laplace, if of_vapour { 180.0 - angle } else { angle }])
+        let bending = walls.iter().filter(|wall| wall.contact_angle != 90.0).flat_map(|wall| wall.normals.0.keys());
+        let distances = connectivity.distances(&run.medium, bending.map(|&node| (node, [0.0; 3])));
+        let clearance = distances.into_iter().map(|distance| distance.min(f64::MAX) - phases.width).collect();
+        Ok(Self { run, phases, connectivity, walls, clearance })
     }
 
-    /// Through the points where the density passes a level, on the edges that begin in the cluster or next to it.
-    fn surface(&self, cluster: &Cluster, density: &[f64], level: f64, keep: impl Fn(Point) -> bool) -> Option<Sphere> {
-        let (medium, displacement) = (&self.run.medium, self.run.medium.displacement());
-        let step = |from: usize, to: usize| displacement(medium.positions[from], medium.positions[to]);
-        let mut near: BTreeMap<usize, Point> = BTreeMap::new();
-        for &(node, place) in &cluster.nodes {
-            near.extend(self.connectivity.neighbours(node).map(|other| (other, add(place, 1.0, step(node, other)))));
-        }
-        let mut points = Vec::new();
-        for (&node, &place) in near.iter().filter(|(node, _)| density[**node] < level) {
-            let others = self.connectivity.neighbours(node).filter(|&other| density[other] >= level);
-            points.extend(others.map(|other| {
-                add(place, (level - density[node]) / (density[other] - density[node]), step(node, other))
-            }));
-        }
-        points.retain(|&point| keep(point));
-        Sphere::through(&points, medium.dimension)
+    fn measure(&self, frame: &Frame, of_vapour: bool) -> Option<Shape> {
+        let (medium, isotherm, density) = (&self.run.medium, &self.run.physics.isotherm, frame.density);
+        let bodies = self.connectivity.clusters(medium, |node| self.phases.is_vapour(density[node]) == of_vapour);
+        let body = bodies.first()?;
+        let contour = |level| Contour::new((medium, &self.connectivity), body, (density, level), &self.clearance);
+        let [(inside, depth), (outside, room)] = self.bulks(body, &contour(self.phases.dividing_density), density)?;
+        let surface = contour(0.5 * (inside + outside));
+        let pieces = surface.pieces();
+
+        let radius = self.curvature_radius(&surface, pieces.first()?, of_vapour);
+        // In a shallow body the interface's tail outweighs the compression.
+        let has_bulk = depth.min(room) > 2.0 * self.phases.width;
+        let jump = if has_bulk { isotherm.pressure(inside) - isotherm.pressure(outside) } else { f64::NAN };
+        let laplace = jump * radius / ((medium.dimension - 1) as f64 * self.phases.tension);
+        let speed = ends(frame.velocity.chunks_exact(medium.dimension).map(|u| length(padded(u)))).1;
+        let mut values = vec![radius.abs(), inside, outside, jump, laplace, speed];
+        values.extend(self.walls.iter().map(|wall| surface.contact_angle(&wall.normals, &pieces, self.phases.width)));
+        let footprint = |Wall { normals, .. }: &Wall| {
+            let is_met = pieces.iter().flat_map(|piece| &piece.nodes).any(|(node, _)| surface.touches(normals, *node));
+            body.nodes.iter().filter(|(node, _)| is_met && normals.0.contains_key(node)).count()
+        };
+        let footprints: Vec<usize> = self.walls.iter().map(footprint).collect();
+        (radius.is_finite() || footprints.iter().any(|&nodes| nodes > 0)).then_some(Shape { values, footprints })
+    }
+
+    /// Inside the body and outside it: the density furthest from its surface, and how far that is.
+    fn bulks(&self, body: &Cluster, surface: &Contour, density: &[f64]) -> Option<[(f64, f64); 2]> {
+        let (medium, rim) = (&self.run.medium, surface.pieces().into_iter().flat_map(|piece| piece.nodes));
+        let points = rim.flat_map(|(node, _)| surface.crossings(node).map(move |way| (node, way)));
+        let (depths, mut is_inside) = (self.connectivity.distances(medium, points), vec![false; medium.nodes()]);
+        body.nodes.iter().for_each(|(node, _)| is_inside[*node] = true);
+        let bulk = |side: bool| {
+            let is_own = |node: &usize| is_inside[*node] == side && self.clearance[*node] > 0.0;
+            let nodes = || (0..medium.nodes()).filter(is_own).filter(|&node| depths[node].is_finite());
+            let deepest = ends(nodes().map(|node| depths[node])).1;
+            let mean =
+                Estimate::of(nodes().filter(|&node| depths[node] > 0.95 * deepest).map(|node| density[node])).mean;
+            mean.is_finite().then_some((mean, deepest))
+        };
+        Some([bulk(true)?, bulk(false)?])
+    }
+
+    /// Negative where the body is hollow, as under a meniscus. NaN unless the piece is part of a sphere.
+    fn curvature_radius(&self, surface: &Contour, piece: &Cluster, of_vapour: bool) -> f64 {
+        let (medium, points) = (&self.run.medium, surface.points(piece.nodes.iter().copied()));
+        let Some(Sphere { centre, radius }) = Sphere::through(&points, medium.dimension) else { return f64::NAN };
+        let beyond = |point| length(add(point, -1.0, centre)) - radius;
+        let roughness = Estimate::of(points.iter().map(|&point| beyond(point).powi(2))).mean.sqrt();
+        let extent = ends(points.iter().map(|&point| length(add(point, -1.0, points[0])))).1;
+        // A bridge between two walls may lie close to a sphere, and yet have other curvatures.
+        let lines = |counts: fn(&&Wall) -> bool| {
+            let is_on_line = |node| self.walls.iter().filter(counts).any(|wall| surface.touches(&wall.normals, node));
+            self.connectivity.clusters(medium, is_on_line).len()
+        };
+        let is_bridge = medium.dimension == 3 && lines(|_| true).max(lines(|wall| wall.contact_angle != 90.0)) > 1;
+        let is_round = roughness < (0.25 * self.phases.width).max(0.03 * extent)
+            && extent > self.phases.width
+            && radius < 50.0 * extent;
+        // The piece's own nodes lie on the side of the vapour.
+        let vapour_is_outside = piece.nodes.iter().map(|&(_, place)| beyond(place)).sum::<f64>() > 0.0;
+        let sign = if vapour_is_outside == of_vapour { -1.0 } else { 1.0 };
+        if is_round && !piece.spans && !is_bridge { sign * radius } else { f64::NAN }
     }
 }
 
@@ -123,37 +129,45 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if medium.dimension == 1 {
         return Err(run.error("a drop needs two or three dimensions"));
     }
-    let floors = (0..medium.dimension).filter(|&axis| medium.period_along(axis).is_none()).flat_map(|axis| {
-        let (low, high) = ends(medium.positions.iter().map(|x| x[axis]));
-        [Floor { axis, place: low, side: 1.0 }, Floor { axis, place: high, side: -1.0 }]
-    });
-    let gauge = Gauge { run: &run, phases, connectivity: run.connectivity(&run.geometry()?), floors: floors.collect() };
+    let (gauge, span) = (Gauge::new(&run, phases)?, run.span_or_last(arguments.from, arguments.to)?);
+    let angles = gauge.walls.iter().map(|wall| format!("the angle on {}", wall.name));
+    let names: Vec<String> = KEYS.map(String::from).into_iter().chain(angles).collect();
     let mut of_vapour = arguments.phase.map(|phase| phase == "vapour");
-    let mut replicas: BTreeMap<u32, [Moments; 7]> = BTreeMap::new();
-    run.frames(run.span_or_last(arguments.from, arguments.to)?, |frame, _| {
+    let (mut replicas, mut footprints) = (BTreeMap::new(), vec![0; gauge.walls.len()]);
+    let mut watch = Watch::new(&run);
+    run.frames(span, |frame, _| {
         let of_vapour = *of_vapour.get_or_insert_with(|| phases.liquid_share(medium.mean(frame.density)) > 0.5);
-        let speeds = frame.velocity.chunks_exact(medium.dimension).map(|u| length(fluctfem_stats::padded(u)));
-        if let Some(measures) = gauge.measure(frame.density, of_vapour) {
-            let values = measures.into_iter().chain([ends(speeds).1]);
-            replicas
-                .entry(frame.replica)
-                .or_default()
-                .iter_mut()
-                .zip(values)
-                .for_each(|(moments, value)| moments.add(value));
+        let Some(shape) = gauge.measure(frame, of_vapour) else { return Ok(()) };
+        footprints.iter_mut().zip(shape.footprints).for_each(|(sum, nodes)| *sum += nodes);
+        let means = replicas.entry(frame.replica).or_insert_with(|| vec![Moments::default(); names.len()]);
+        for (k, value) in shape.values.into_iter().enumerate().filter(|(_, value)| value.is_finite()) {
+            means[k].add(value);
+            if names[k] != "largest_speed" {
+                watch.add(&names[k], frame, value);
+            }
         }
         Ok(())
     })?;
     let phase = if of_vapour == Some(true) { "vapour" } else { "liquid" };
     if replicas.is_empty() {
-        return Err(run
-            .error(format!("no {phase} forms a round body that is larger than the interface; try the other --phase")));
+        let problem = format!("no {phase} forms a round body that is larger than the interface, or a meniscus");
+        return Err(run.error(format!("{problem}; try the other --phase")));
     }
+    watch.warn(span);
+    let mean = |k: usize| Estimate::of(replicas.values().map(|means| means[k].mean()).filter(|mean| mean.is_finite()));
     let mut findings = Findings::default();
     findings.value("phase", phase);
     findings.value("tension", phases.tension);
-    for (k, key) in KEYS.into_iter().enumerate() {
-        findings.estimate(key, Estimate::of(replicas.values().map(|moments| moments[k].mean())));
-    }
+    KEYS.into_iter().enumerate().for_each(|(k, key)| findings.estimate(key, mean(k)));
+    let main = (0..footprints.len()).filter(|&wall| footprints[wall] > 0).max_by_key(|&wall| footprints[wall]);
+    findings.estimate("contact_angle", main.map_or(Estimate::of([]), |wall| mean(KEYS.len() + wall)));
+    findings.value("contact_wall", main.map(|wall| gauge.walls[wall].name.as_str()));
+    let on_wall = |(wall, k): (&Wall, usize)| {
+        let mut findings = Findings::default();
+        findings.value("wall", wall.name.as_str());
+        findings.estimate("contact_angle", mean(k));
+        findings
+    };
+    findings.list("walls", gauge.walls.iter().zip(KEYS.len()..).map(on_wall));
     findings.print(arguments.json)
 }

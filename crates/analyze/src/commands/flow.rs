@@ -7,7 +7,8 @@ use fluctfem_stats::{Estimate, ends};
 use crate::findings::Findings;
 use crate::output::Reporting;
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Column, Run, Span};
+use crate::run::{Column, Run, Span, Watch};
+use crate::text::significant;
 
 /// Flow against pressure between two reservoirs, and the conductance that the flow's noise at rest implies
 #[derive(clap::Args)]
@@ -38,6 +39,8 @@ struct Passage {
     pressure_difference: f64,
     density: f64,
     volume: Column,
+    /// The mass that has left through both together.
+    loss: Column,
 }
 
 impl Passage {
@@ -61,14 +64,38 @@ impl Passage {
         }
         let density = 0.5 * (from.1 + to.1);
         // Half the difference leaves out the mass that both openings let in together.
-        let (behind, mut volume) =
-            (run.column(&format!("outflow_{}", from.0))?, run.column(&format!("outflow_{}", to.0))?);
-        for (row, other) in
-            volume.0.values_mut().zip(behind.0.values()).flat_map(|(rows, others)| rows.iter_mut().zip(others))
-        {
-            row.value = 0.5 * (row.value - other.value) / density;
+        let (behind, volume) = (run.column(&format!("outflow_{}", from.0))?, run.column(&format!("outflow_{}", to.0))?);
+        let loss = volume.clone().combined(&behind, |ahead, behind| ahead + behind);
+        let volume = volume.combined(&behind, |ahead, behind| 0.5 * (ahead - behind) / density);
+        Ok(Self { pressure_difference: from.2 - to.2, density, volume, loss })
+    }
+
+    /// The mean volume flow, with a warning if it is not steady, or if the vessel fills or drains meanwhile.
+    fn flow(&self, run: &Run, span: Span) -> Result<Estimate, Error> {
+        let [rates, losses] = [&self.volume, &self.loss].map(|total| total.clone().rates().within(run, span));
+        let (flow, loss) = (rates.mean(), losses.mean());
+        if flow.mean.is_nan() {
+            return Err(run.no_row(span));
         }
-        Ok(Self { pressure_difference: from.2 - to.2, density, volume })
+        let (mut watch, round_off) = (Watch::new(run), run.round_off("outflow_"));
+        watch.add_column("volume_flow", &rates).negligible = round_off / self.density;
+        watch.warn(span);
+
+        // The vessel's mass has the variance M k_BT/c_T² at each end of the window.
+        let variance = self.density * run.medium.total_volume() * run.medium.fluid.thermal_energy
+            / run.physics.isotherm.stiffness(self.density);
+        let (first, last) = ends(losses.0.values().flatten().map(|row| row.time));
+        let start = self.loss.0.values().flatten().map(|row| row.time).filter(|time| *time < first).fold(0.0, f64::max);
+        let chance = ((2.0 * variance / losses.0.len() as f64).sqrt() / (last - start)).max(loss.error.unwrap_or(0.0));
+        let mass_flow = self.density * flow.mean;
+        if loss.mean.abs() > (0.01 * mass_flow.abs()).max(4.0 * chance).max(round_off) {
+            let [inflow, outflow] = [-0.5, 0.5].map(|share| significant(mass_flow + share * loss.mean, 4));
+            warn(format_args!(
+                "{run}: inflow and outflow differ, at {inflow} and {outflow} of mass, so the vessel still fills or \
+                 drains; use a later --from, with a longer run"
+            ));
+        }
+        Ok(flow)
     }
 }
 
@@ -109,11 +136,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     };
     let inlet = arguments.inlet.clone().or_else(|| runs.iter().find_map(higher));
     for run in runs {
-        let Passage { pressure_difference, density, volume } = Passage::of(&run, inlet.as_deref())?;
-        let flow = volume.clone().rates().within(&run, arguments.span).mean();
-        if flow.mean.is_nan() {
-            return Err(run.no_row(arguments.span));
-        }
+        let passage = Passage::of(&run, inlet.as_deref())?;
+        let (flow, Passage { pressure_difference, density, volume, .. }) =
+            (passage.flow(&run, arguments.span)?, passage);
         let mut findings = Findings::default();
         findings.value("run", run.to_string());
         findings.value("pressure_difference", pressure_difference);

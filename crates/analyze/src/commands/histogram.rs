@@ -25,10 +25,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     run.require_noise()?;
     let own_mass = run.info().scheme.as_deref().is_some_and(|scheme| scheme != "linear");
     let mut histograms = Histograms::new(&run.medium, own_mass);
-    run.frames(arguments.span, |frame, _| {
-        histograms.add(frame);
-        Ok(())
-    })?;
+    run.average(arguments.span, |frame, _| histograms.add(frame))?;
     let mut bins = histograms.bins();
     let molecules = bins.remove(2);
     let standardised = |(variance, bins): (&Variance, &Vec<Bin>)| {

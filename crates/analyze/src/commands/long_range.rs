@@ -76,11 +76,10 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let gauge =
         || LayerCovariance::new(medium, axis, mode, &layer_of_node, reference).map_err(|error| run.error(error));
     let (mut own, mut with_velocity) = (gauge()?, gauge()?);
-    run.frames(arguments.span, |frame, _| {
+    run.average(arguments.span, |frame, _| {
         let departure = |node: usize| frame.scalars[gradient.index][node] - gradient.at_rest(gradient.fraction(node));
         own.add(frame.replica, departure, departure);
         with_velocity.add(frame.replica, |node| frame.velocity[d * node + axis], departure);
-        Ok(())
     })?;
 
     let area = medium.total_volume() / medium.period_along(axis).unwrap_or(gradient.height());

@@ -1,13 +1,14 @@
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use fluctfem_cli::{Error, parse, warn};
+use fluctfem_cli::{Error, note, parse, warn};
 use fluctfem_stats::ends;
 use fluctfem_stats::survival::{self, Life, Rate};
 
 use crate::findings::Findings;
 use crate::output::Reporting;
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Phases, Row, Run, Span};
+use crate::run::{Column, Phases, Row, Run, Span};
 use crate::text::significant;
 
 /// The survival curve of a metastable fluid, and its nucleation rate with a 95% confidence interval
@@ -19,7 +20,7 @@ pub(crate) struct Arguments {
     /// The run folders
     #[arg(required = true)]
     runs: Vec<PathBuf>,
-    /// A replica has nucleated once the new phase exceeds this volume for good [default: from the critical nucleus]
+    /// A replica has nucleated once its largest bubble or drop exceeds this volume for good [default: from the critical nucleus]
     #[arg(long, value_name = "VOLUME", value_parser = parse::positive)]
     volume: Option<f64>,
     /// The end of the first transient, which the rate leaves out [default: when a tenth of the events have happened]
@@ -35,6 +36,10 @@ pub(crate) struct Arguments {
 struct Case {
     run: Run,
     threshold: f64,
+    /// What was compared with it.
+    measure: &'static str,
+    /// Whether no wall lowers the barrier.
+    is_homogeneous: bool,
     lives: Vec<Life>,
     transient: f64,
     rate: Rate,
@@ -50,27 +55,32 @@ impl Case {
                 "{run}: {count} of the replicas failed; each counts up to its last row, which may bias the rate"
             ));
         }
-        let (phases, span, total) = (Phases::of(&run)?, Span::or_all(None, arguments.to), run.medium.total_volume());
+        let (phases, span) = (Phases::of(&run)?, Span::or_all(None, arguments.to));
         let threshold = arguments.volume.unwrap_or_else(|| usual_threshold(&run, &phases));
         let condenses = phases.is_vapour(run.medium.fluid.density);
+        let (measure, volumes) = nucleus_volumes(&run, &phases, threshold)?;
         let life = |mut rows: Vec<Row>| {
             rows.retain(|row| run.selects(span, row.step, row.time));
-            rows.iter_mut().filter(|_| condenses).for_each(|row| row.value = total - row.value);
             life(&rows, threshold)
         };
-        let lives: Vec<Life> = run.column("vapour_volume")?.0.into_values().filter_map(life).collect();
+        let lives: Vec<Life> = volumes.0.into_values().filter_map(life).collect();
         if lives.is_empty() {
             return Err(run.no_row(span));
         }
         let transient = arguments.from.unwrap_or_else(|| survival::transient(&lives));
-        Ok(Self { threshold, rate: Rate::after(transient, &lives), lives, transient, run })
+        // Only a wall that the old phase wets wholly offers the new one no help.
+        let unhelpful = if condenses { 180.0 } else { 0.0 };
+        let walls = run.walls()?;
+        let is_homogeneous = walls.iter().all(|wall| wall.contact_angle == unhelpful)
+            && (!walls.is_empty() || run.physics.contact_angles.is_empty());
+        Ok(Self { threshold, measure, is_homogeneous, rate: Rate::after(transient, &lives), lives, transient, run })
     }
 
     fn density(&self) -> f64 {
         self.run.medium.fluid.density
     }
 
-    /// Over k_BT: that of classical theory, and that of the run's own free energy.
+    /// Over k_BT: that of classical theory, and that of the run's own free energy. Both are for the bulk.
     fn barriers(&self, density: f64) -> [Option<f64>; 2] {
         let (isotherm, capillarity, d) =
             (&self.run.physics.isotherm, self.run.physics.capillarity, self.run.medium.dimension);
@@ -78,7 +88,7 @@ impl Case {
             isotherm.nucleus(density, capillarity, d).map(|nucleus| nucleus.barrier),
             isotherm.diffuse_barrier(density, capillarity, d),
         ];
-        barriers.map(|barrier| Some(barrier? / self.run.medium.fluid.thermal_energy))
+        barriers.map(|barrier| Some(barrier.filter(|_| self.is_homogeneous)? / self.run.medium.fluid.thermal_energy))
     }
 
     /// For a unit volume: the lower end of its interval, itself, and the upper end.
@@ -93,6 +103,7 @@ impl Case {
         findings.value("run", self.run.to_string());
         findings.value("density", self.density());
         findings.value("threshold_volume", self.threshold);
+        findings.value("measure", self.measure);
         findings.value("replicas", self.lives.len());
         findings.value("nucleated", self.lives.iter().filter(|life| life.ended).count());
         findings.value("transient", self.transient);
@@ -100,10 +111,50 @@ impl Case {
         findings.value("mean_waiting_time", self.rate.value().recip());
         findings.value("rate", rate);
         findings.value("rate_interval", vec![low, high]);
+        findings.value("vessel_rate", self.rate.value());
+        findings.value("vessel_rate_interval", self.rate.interval().to_vec());
         findings.value("classical_barrier", classical);
         findings.value("diffuse_barrier", diffuse);
         findings
     }
+}
+
+/// The volume of each replica's largest body of the new phase against time, and the name of its source.
+fn nucleus_volumes(run: &Run, phases: &Phases, threshold: f64) -> Result<(&'static str, Column), Error> {
+    const ENOUGH_SNAPSHOTS: usize = 20;
+    if run.folder.has_series(&["largest_nucleus"])? {
+        return Ok(("largest_nucleus", run.column("largest_nucleus")?));
+    }
+    let (medium, condenses) = (&run.medium, phases.is_vapour(run.medium.fluid.density));
+    let mut largest: BTreeMap<u32, Vec<Row>> = BTreeMap::new();
+    if let Some(geometry) = run.stored_geometry()?.filter(|geometry| !geometry.blocks.is_empty()) {
+        let connectivity = run.connectivity(&geometry);
+        run.all_frames(&|_, _| true, &mut |frame, time| {
+            let bodies = connectivity.clusters(medium, |node| phases.is_vapour(frame.density[node]) != condenses);
+            let value = bodies.first().map_or(0.0, |body| body.volume);
+            largest.entry(frame.replica).or_default().push(Row { step: frame.step, time, value });
+            Ok(())
+        })?;
+    }
+    if largest.values().any(|rows| rows.len() >= ENOUGH_SNAPSHOTS) {
+        note(format_args!("note: {run} has no `largest_nucleus` in its series, so its snapshots time the events"));
+        return Ok(("snapshots", Column(largest)));
+    }
+    let mut totals = run.column("vapour_volume")?;
+    for (replica, rows) in &mut totals.0 {
+        // An event lasts, so a replica that ends with no large body had none.
+        let is_at_end = |last: &&Row| rows.last().is_some_and(|row| row.step <= last.step);
+        let last = largest.get(replica).and_then(|rows| rows.last()).filter(is_at_end);
+        let most = last.map(|last| last.value).filter(|&volume| volume < threshold).unwrap_or(f64::INFINITY);
+        for row in rows {
+            row.value = most.min(if condenses { medium.total_volume() - row.value } else { row.value });
+        }
+    }
+    warn(format_args!(
+        "{run} has no `largest_nucleus` in its series and few snapshots, so the new phase's total volume times the \
+         events, and specks make them early; run it again"
+    ));
+    Ok(("vapour_volume", totals))
 }
 
 /// A ball one interface wider than the critical nucleus, unless a closed box holds too little of the new phase for it.

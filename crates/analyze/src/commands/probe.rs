@@ -39,12 +39,16 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let mut labels: Vec<String> = run.quantities().iter().map(|quantity| quantity.label()).collect();
     labels.splice(1..1, AXES[..d].iter().map(|axis| format!("velocity along {axis}")));
     let mut traces = vec![Trace::default(); labels.len()];
-    run.frames(arguments.span, |frame, time| {
+    let window = run.frames(arguments.span, |frame, time| {
         let values = std::iter::once(&frame.density[node]).chain(&frame.velocity[d * node..][..d]);
         let values = values.chain(frame.scalars.iter().map(|scalar| &scalar[node]));
         traces.iter_mut().zip(values).for_each(|(trace, value)| trace.add(frame.replica, frame.step, time, *value));
         Ok(())
     })?;
+    if window.count < 2 {
+        let problem = format!("a history needs two snapshots, and only one has {}", arguments.span);
+        warn(format_args!("{run}: {problem}; run with --snapshot-every, or widen --from and --to"));
+    }
     let place = medium.positions[node][..d].iter().map(|x| significant(*x, 5)).collect::<Vec<_>>().join(", ");
     let panel = |(trace, label): (&Trace, String)| {
         Panel::new(format!("At ({place})"), Axis::linear("time t"), Axis::linear(label)).with_all(trace.series())

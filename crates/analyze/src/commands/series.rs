@@ -6,7 +6,7 @@ use fluctfem_stats::signal::spectrum;
 use crate::findings::Findings;
 use crate::output::Reporting;
 use crate::plot::{Axis, Figure, Panel, Series};
-use crate::run::{Column, Run, Span, Trace};
+use crate::run::{Column, Run, Span, Trace, Watch};
 
 /// Means with error bars, histories and spectra of the series' columns, such as flows and forces
 #[derive(clap::Args)]
@@ -32,7 +32,7 @@ pub(crate) struct Arguments {
     reporting: Reporting,
 }
 
-const TOTALS: [&str; 2] = ["outflow_", "heat_"];
+const TOTALS: [&str; 3] = ["outflow_", "solute_outflow_", "heat_"];
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (run, span) = (Run::open(&arguments.run)?, arguments.span);
@@ -43,7 +43,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     };
     let asked: Vec<String> = arguments.column.iter().flat_map(listed).collect();
     let names = if asked.is_empty() && !known.is_empty() { &known } else { &asked };
-    let (mut findings, mut panels) = (Findings::default(), Vec::new());
+    let (mut findings, mut panels, mut watch) = (Findings::default(), Vec::new(), Watch::new(&run));
     for name in names {
         let is_total = TOTALS.iter().any(|prefix| name.starts_with(prefix));
         let (label, column) = if is_total {
@@ -55,6 +55,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         if column.0.is_empty() {
             continue;
         }
+        watch.add_column(&label, &column);
         findings.estimate(&label, column.mean());
         panels.push(history(&label, &column));
         if !asked.is_empty() || arguments.reporting.stem.is_some() {
@@ -76,6 +77,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if panels.is_empty() {
         return Err(run.no_row(span));
     }
+    watch.warn(span);
     if let Some(stem) = &arguments.reporting.stem {
         Figure::new(2, panels).save(stem)?;
     }

@@ -83,11 +83,11 @@ impl Case {
         let (equilibrium, held) = (white(true), white(false));
 
         let mut spectrum = CrossSpectrum::new(medium, gradient.axis).map_err(|error| run.error(error))?;
-        let window = run.frames(arguments.span, |frame, _| {
+        let window = run.average(arguments.span, |frame, watch| {
             let values = &frame.scalars[gradient.index];
             let offset = medium.mean(values) - medium.mean(&at_rest);
-            spectrum.add(frame.replica, |node| weights[node] * (values[node] - at_rest[node] - offset));
-            Ok(())
+            let powers = spectrum.add(frame.replica, |node| weights[node] * (values[node] - at_rest[node] - offset));
+            watch.add("the longest wave", frame, powers[0]);
         })?;
 
         let (stirring, fourier) = (gradient.stirring(), run.own_fourier());

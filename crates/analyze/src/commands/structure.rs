@@ -19,10 +19,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let run = arguments.selection.open()?;
     run.require_noise()?;
     let mut factor = StructureFactor::new(&run.medium, run.lattice()).map_err(|error| run.error(error))?;
-    let window = run.frames(arguments.selection.span, |frame, _| {
-        factor.add(frame);
-        Ok(())
-    })?;
+    let window = run.average(arguments.selection.span, |frame, _| factor.add(frame))?;
     let (shells, theory) = (factor.shells(), run.own_fourier());
     let of_shells = theory.iter().flat_map(|theory| shells.iter().map(move |shell| (theory, shell)));
     let exact: Vec<_> = of_shells

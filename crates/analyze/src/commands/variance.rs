@@ -33,10 +33,6 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     } else if run.driven {
         warn(format_args!("{run} has a driven flow or a gradient, whose mean profile counts as variance here"));
     }
-    for (name, rise) in &averages.drift {
-        let remedy = "use a later --from, a longer run or --initial equilibrium";
-        warn(format_args!("{name} is still drifting: it changes by {:+.2}% across the window; {remedy}", 100.0 * rise));
-    }
     if arguments.json {
         print(format_args!("{:#}", averages.json(&run, span)))
     } else {

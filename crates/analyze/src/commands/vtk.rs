@@ -5,7 +5,7 @@ use fluctfem_cli::{Error, note, parse, print, warn};
 use fluctfem_formats::{Geometry, NodeField, VtkSeries};
 use fluctfem_stats::{Frame, padded};
 
-use crate::run::{NodeMoments, Run, Span};
+use crate::run::{NodeMoments, Run, Span, Watch};
 
 /// A time series for ParaView, with the mean and variance at each node
 #[derive(clap::Args)]
@@ -46,10 +46,12 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let mut series = VtkSeries::create(&arguments.output, &run.name(), &geometry)?;
 
     let (mut moments, mut seen, mut others) = (NodeMoments::new(&run), 0_u64, BTreeSet::new());
+    let mut watch = Watch::new(&run);
     let wanted = |step, time| run.selects(shown, step, time) || run.selects(averaged, step, time);
     run.all_frames(&wanted, &mut |frame, time| {
         if run.selects(averaged, frame.step, time) && !run.left_out.contains(&frame.replica) {
             moments.add(frame);
+            watch.add_fields(frame);
         }
         // A replica that failed can still be shown, to see how it did.
         if run.selects(shown, frame.step, time) && frame.replica == replica {
@@ -73,6 +75,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         _ => (),
     }
 
+    watch.warn(averaged);
     let samples = moments.snapshots();
     let summary = (samples > 0)
         .then(|| borrowed(statistics(&run, &moments), |fields| series.add_statistics(fields)))

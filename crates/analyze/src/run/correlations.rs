@@ -17,10 +17,7 @@ impl Correlations {
     pub fn of(run: &Run, span: Span, reach: usize) -> Result<Self, Error> {
         run.require_noise()?;
         let mut correlation = SpatialCorrelation::new(&run.medium, run.lattice(), reach).map_err(|e| run.error(e))?;
-        let window = run.frames(span, |frame, _| {
-            correlation.add(frame);
-            Ok(())
-        })?;
+        let window = run.average(span, |frame, _| correlation.add(frame))?;
         let measured = correlation.values();
         let exact = run.own_fourier().and_then(|theory| {
             with_progress(|progress| theory.spatial_correlation(window, measured.len() - 1, progress)).ok()

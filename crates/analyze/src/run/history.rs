@@ -55,6 +55,12 @@ impl Trace {
     pub fn series(&self) -> Vec<Series> {
         let points = || self.points.values();
         let single = Series::line("one replica", points().map(|point| (point.time, point.single.1)));
+        if self.points.len() == 1 {
+            return vec![
+                Series::marks("one replica", points().map(|point| (point.time, point.single.1))).colour(Colour::Grey),
+                Series::points("mean of the replicas", points().map(|point| (point.time, point.ensemble.estimate()))),
+            ];
+        }
         if points().all(|point| point.ensemble.count() < 2) {
             return vec![single.thin()];
         }

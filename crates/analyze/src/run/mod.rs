@@ -17,6 +17,8 @@ mod selection;
 mod series;
 mod snapshots;
 mod span;
+mod walls;
+mod watch;
 
 pub use averages::Averages;
 pub(crate) use cells::{Plane, sides};
@@ -32,3 +34,5 @@ pub use record::Run;
 pub(crate) use selection::Selection;
 pub(crate) use series::{Column, Row};
 pub use span::Span;
+pub(crate) use walls::Wall;
+pub(crate) use watch::Watch;

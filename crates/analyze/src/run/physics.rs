@@ -1,5 +1,6 @@
 //! What `run.json` says of the fluid, its fields and its openings. A run that says nothing is a closed ideal gas.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fluctfem_cli::Error;
@@ -22,8 +23,9 @@ pub(crate) struct Physics {
     pub openings: Vec<Opening>,
     /// Whether some boundary holds a concentration or a temperature.
     pub holds_scalars: bool,
-    /// Whether some wall has been given a contact angle.
-    pub has_wetting: bool,
+    /// Those that were given, by wall.
+    pub contact_angles: BTreeMap<String, f64>,
+    pub is_single: bool,
     pub substeps: u64,
     pub longest_substep: Option<f64>,
     /// The equilibrium variance of density on this mesh, over an ideal gas's. None if the fluid is unstable.
@@ -109,7 +111,13 @@ impl Physics {
             |key: &str| !matches!(&keys[key], Value::Null) && keys[key].as_array().is_none_or(|list| !list.is_empty());
         let is_ideal_gas = matches!(fluid, Fluid::Ideal) && capillarity == 0.0;
         Ok(Self {
-            has_wetting: is_given("contact_angle"),
+            contact_angles: texts("contact_angle")
+                .into_iter()
+                .filter_map(|given| {
+                    given.rsplit_once('=').and_then(|(name, angle)| Some((name.into(), angle.parse().ok()?)))
+                })
+                .collect(),
+            is_single: keys["precision"] == "single",
             holds_scalars: !openings.is_empty() || is_given("wall_concentration") || is_given("wall_temperature"),
             observables: texts("observables").into_iter().map(String::from).collect(),
             substeps: keys["substeps"].as_u64().unwrap_or(1).max(1),

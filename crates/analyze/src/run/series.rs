@@ -94,6 +94,13 @@ impl Column {
         self
     }
 
+    /// With a column of the same rows.
+    pub fn combined(mut self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        let pairs = self.0.values_mut().zip(other.0.values()).flat_map(|(rows, others)| rows.iter_mut().zip(others));
+        pairs.for_each(|(row, other)| row.value = combine(row.value, other.value));
+        self
+    }
+
     pub fn mean(&self) -> Estimate {
         Estimate::of(self.0.values().map(|rows| Estimate::of(rows.iter().map(|row| row.value)).mean))
     }

@@ -21,7 +21,7 @@ pub(crate) const INFO: &str = "operators.json";
 pub(crate) const NODES: &str = "nodes.parquet";
 pub(crate) const POINTS: &str = "points.parquet";
 pub(crate) const CELLS: &str = "cells.parquet";
-const BOUNDARY: &str = "boundary.parquet";
+pub(crate) const BOUNDARY: &str = "boundary.parquet";
 
 pub(crate) fn file_names(operator: Operator) -> [String; 2] {
     MatrixFormat::ALL.map(|format| format!("{}.{}", operator.name(), format.extension()))

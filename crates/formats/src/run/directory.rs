@@ -10,7 +10,7 @@ use super::fluid::FluidTable;
 use super::names::{CHECKPOINT, CONSTRAINTS, FLUID_COPY, INFO, PartName, SERIES, SNAPSHOTS};
 use crate::atomic::{list, name_behind_partial, remove_if_present, sync_folder};
 use crate::lock::LockedFile;
-use crate::operators::{CELLS, NODES, POINTS};
+use crate::operators::{BOUNDARY, CELLS, NODES, POINTS};
 use crate::{Error, Operator, OperatorFolder, Result, json, operators, write_atomically};
 
 const LOCK: &str = ".simulate.lock";
@@ -90,7 +90,7 @@ impl RunDirectory {
         for folder in [SERIES, SNAPSHOTS] {
             fs::create_dir_all(self.path.join(folder)).map_err(Error::writing(&self.path))?;
         }
-        let mut names = [NODES, POINTS, CELLS].map(String::from).to_vec();
+        let mut names = [NODES, POINTS, CELLS, BOUNDARY].map(String::from).to_vec();
         if operators.info().nodes <= MOST_NODES_WITH_MATRICES {
             names.extend(COPIED_MATRICES.into_iter().flat_map(crate::operators::file_names));
         }
@@ -169,6 +169,6 @@ fn require_no_file(path: &Path) -> Result<()> {
 }
 
 fn copied_files() -> Vec<String> {
-    let tables = [operators::INFO, NODES, POINTS, CELLS, CONSTRAINTS].map(String::from);
+    let tables = [operators::INFO, NODES, POINTS, CELLS, BOUNDARY, CONSTRAINTS].map(String::from);
     tables.into_iter().chain(COPIED_MATRICES.into_iter().flat_map(crate::operators::file_names)).collect()
 }

@@ -1,9 +1,9 @@
 use fluctfem_stats::{
-    Connectivity, Estimate, Frame, Histograms, Law, Medium, Moments, Scalar, SpatialCorrelation, Sphere, Trend,
+    Connectivity, Estimate, Frame, Histograms, Law, Medium, Moments, Scalar, SpatialCorrelation, Sphere,
 };
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
-use rand_distr::{Distribution, Normal, Poisson};
+use rand_distr::{Distribution, Poisson};
 
 use crate::{FLUID, assert_consistent, equilibrium_frames, periodic_box};
 
@@ -119,20 +119,4 @@ fn an_arc_gives_its_circle() {
     let Sphere { centre, radius } = Sphere::through(&arc, 2).unwrap();
     assert!((centre[0] - 5e-9).abs() + (centre[1] + 1e-9).abs() + (radius - 2e-9).abs() < 1e-19);
     assert!(Sphere::through(&arc[..2], 2).is_none());
-}
-
-#[test]
-fn a_drift_is_told_from_noise() {
-    let (mut random, noise) = (ChaCha8Rng::seed_from_u64(0), Normal::new(0.0, 0.01).unwrap());
-    let mut drift = |replicas: usize, rise: f64| {
-        let mut trends = vec![Trend::default(); replicas];
-        for (step, replica) in (0..500).flat_map(|step| (0..replicas).map(move |replica| (step, replica))) {
-            trends[replica].add(f64::from(step), rise * f64::from(step) / 500.0 + noise.sample(&mut random));
-        }
-        Trend::drift(&trends)
-    };
-    assert_eq!((drift(16, 0.0), drift(1, 0.0)), (None, None));
-    // The standard error of one replica's rise is 0.01 √(12/500).
-    assert!((drift(16, 0.01).unwrap() - 0.01).abs() < 0.0016);
-    assert!((drift(1, -0.2).unwrap() + 0.2).abs() < 0.0062);
 }

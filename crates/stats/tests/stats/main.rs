@@ -5,6 +5,7 @@ mod gradients;
 mod signals;
 mod spectra;
 mod split;
+mod steadiness;
 mod theory;
 
 use fluctfem_schema::{Lattice, Scheme, Settings};

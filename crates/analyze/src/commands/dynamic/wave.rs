@@ -6,7 +6,7 @@ use fluctfem_stats::theory::Window;
 use fluctfem_stats::{Estimate, Medium, Polarised, Spectrum, TimeCorrelation, Triplet, Wave};
 
 use crate::plot::{Axis, Colour, Panel, Series};
-use crate::run::{EXACT, Run, Span};
+use crate::run::{EXACT, Run, Span, Watch};
 
 pub(super) const CONTINUUM: &str = "continuum";
 /// Enough markers to trace a curve, and few enough to see the theory between them.
@@ -28,16 +28,18 @@ impl<'a> Correlations<'a> {
         require_memory(BYTES_PER_LAG * lags as u64 * replicas, "the time correlation", "ask for fewer --lags")?;
         let mut correlation = TimeCorrelation::new(&run.medium, wave, lags);
         let mut first: Option<(u64, f64)> = None;
-        let mut dt = f64::NAN;
+        let (mut dt, mut watch) = (f64::NAN, Watch::new(run));
         let window = run.frames(span, |frame, time| {
             let (first_step, first_time) = *first.get_or_insert((frame.step, time));
             dt = (time - first_time) / (frame.step - first_step) as f64;
+            watch.add_fields(frame);
             correlation.add(frame).map_err(|error| run.error(error))
         })?;
         let (stride, mut replicas) = correlation.finish().map_err(|error| run.error(error))?;
         if dt.is_nan() || dt <= 0.0 {
             return Err(run.error("the snapshots' `time` does not grow with `step`"));
         }
+        watch.warn(span);
         let (medium, k) = (&run.medium, wave.number());
         let exact = run.own_fourier().map(|theory| theory.time_correlation(&wave, Window { stride, ..window }, lags));
         let mut exact: Option<Vec<Polarised>> = exact.map(|lags| lags.iter().map(|lag| medium.arrange(lag)).collect());

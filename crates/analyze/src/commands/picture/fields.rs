@@ -23,10 +23,7 @@ impl State {
 
     pub fn mean(run: &Run, span: Span) -> Result<Self, Error> {
         let mut moments = NodeMoments::new(run);
-        run.frames(span, |frame, _| {
-            moments.add(frame);
-            Ok(())
-        })?;
+        run.average(span, |frame, _| moments.add(frame))?;
         let local = moments.finish(run);
         let velocity = local.velocity.iter().map(|u| [u[0], u[1]]).collect();
         Ok(Self { time: f64::NAN, scalars: local.scalars.into_iter().map(|scalar| scalar.mean).collect(), velocity })

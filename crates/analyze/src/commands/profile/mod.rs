@@ -24,12 +24,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let exact = arguments.compare.map(|flow| flow.profile(&run, &arguments, &places)).transpose()?;
 
     let (mut moments, mut even) = (NodeMoments::new(&run), NodeMoments::new(&run));
-    run.frames(arguments.span, |frame, _| {
+    run.average(arguments.span, |frame, _| {
         moments.add(frame);
         if frame.replica.is_multiple_of(2) {
             even.add(frame);
         }
-        Ok(())
     })?;
     let nodes = moments.finish(&run);
     let bins = bins::measure(&run, &arguments, &places, &nodes, moments.snapshots(), &even)?;
