@@ -3,12 +3,12 @@
 use std::array::from_fn;
 
 use fluctfem_engine::Packing;
-use fluctfem_engine::planes::{Field, Projectors};
+use fluctfem_engine::planes::{Constants, Field, Projectors};
 use fluctfem_engine::simd::{LANES, Processor, Real};
 use fluctfem_schema::tensor::{Point, add, length};
-use fluctfem_schema::{self as schema, Constraint, Error, Operators, Settings, Wall, WallKind};
+use fluctfem_schema::{self as schema, Constraint, Error, Operators, Settings, Wall};
 
-use crate::boundaries::{Face, Holds, Ledger, Opening, Reservoir, Thrust, Wetting, constrain, rank};
+use crate::boundaries::{Face, Holds, Ledger, Opening, Reservoir, Tally, Thrust, Wetting, constrain, rank};
 use crate::fluids::{Fluid, Isotherm};
 use crate::mesh::{Directions, Mesh, Nodes};
 use crate::pace::{self, Phase};
@@ -29,20 +29,18 @@ pub(crate) struct Carried<R> {
 }
 
 impl<R: Real> Carried<R> {
-    fn new(scalar: Scalar, nodes: &Nodes<R>, faces: &[Face], ledger: &mut Ledger) -> Self {
+    fn new<'f>(scalar: Scalar, nodes: &Nodes<R>, faces: &'f [Face<'f>], ledger: &mut Ledger) -> Self {
         let holding: Vec<(&Face, f64)> =
-            faces.iter().filter_map(|face| Some((face, scalar.at_wall(face.wall)?))).collect();
+            faces.iter().filter_map(|face| Some((face, scalar.held_at(face.wall)?))).collect();
         // Where walls meet, the mean by area.
         let value = |node: usize| {
             let terms = || holding.iter().filter_map(|&(face, value)| Some((face.shares.get(&node)?.area, value)));
             let (first, area) = (terms().next()?.1, terms().map(|term| term.0).sum::<f64>().max(f64::MIN_POSITIVE));
             Some(first + terms().map(|(share, value)| share / area * (value - first)).sum::<f64>())
         };
-        let mut tally = |wall: &Wall| {
-            let (prefix, unit) = scalar.outflow.filter(|_| !wall.kind.is_open())?;
-            Some(ledger.open(format!("{prefix}{}", wall.name), scalar.capacity * unit, true))
-        };
-        let tallied: Vec<_> = holding.iter().map(|&(face, _)| (face, tally(face.wall))).collect();
+        let tally =
+            |&(face, _): &(&'f Face<'f>, f64)| (face, Some(Tally::Amounts(ledger.of_scalar(&scalar, face.wall))));
+        let tallied: Vec<_> = holding.iter().map(tally).collect();
         let held: Vec<_> = (0..nodes.survey.owned).filter_map(|node| Some((node, value(node)?))).collect();
         let ([count, volume, _], volumes) = (nodes.survey.volume_sums, &nodes.survey.volumes);
         let mut lost = [held.iter().map(|&(node, _)| 1.0 - volumes[node] / volume).sum::<f64>()];
@@ -101,6 +99,8 @@ pub(crate) struct Setup<R, const D: usize, const C: usize> {
     holds: Holds<R, D>,
     pub thrusts: Vec<Thrust<R, D>>,
     pub openings: Vec<Opening<R, C>>,
+    /// With heat: each node's outward area on reservoirs and outlets, through which it expands too.
+    pub open_areas: Constants<R, C>,
     pub wetting: Option<Wetting<R>>,
     pub ledger: Ledger,
     pub longest_substep: f64,
@@ -127,7 +127,7 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         let plane = |name: &str| scalars.iter().position(|scalar| scalar.name == name);
         let thermal = plane(schema::Field::TEMPERATURE).map(|plane| (plane, &scalars[plane]));
         let temperatures = |scalar: &Scalar| -> Vec<f64> {
-            walls.iter().filter_map(|wall| scalar.at_wall(wall)).chain([scalar.rest]).collect()
+            walls.iter().filter_map(|wall| scalar.given_by(wall)).chain([scalar.rest]).collect()
         };
         let heat = thermal.map(|(plane, scalar)| Heat {
             plane,
@@ -150,10 +150,7 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
             free_fall = add(free_fall, -1.0, Directions::part(&survey.directions.conserved, free_fall));
         }
 
-        let reservoirs = walls.iter().filter_map(|wall| match wall.kind {
-            WallKind::Reservoir { density } => Some(density / units.density),
-            _ => None,
-        });
+        let reservoirs = walls.iter().filter_map(|wall| Some(wall.kind.outside_density()? / units.density));
         let coexisting = isotherm.phases().into_iter().flat_map(|phases| [phases.start, phases.end]);
         let stiffness = |density| heat.map_or(isotherm.stiffness(density), |heat| heat.stiffness() * hottest);
         let is_stiffness_constant = settings.is_ideal_gas() && heat.is_none();
@@ -166,24 +163,42 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         properties.dt = dt / units.time();
 
         let faces = Face::of_each(walls, survey, units);
+        let force_unit = units.mass() * units.speed / dt;
+        // Stored runs know their tallies by this order, so any others come later.
+        for wall in walls {
+            if wall.kind.is_open() {
+                ledger.of_mass(wall, units);
+            } else {
+                ledger.of_force(wall, D, force_unit);
+            }
+        }
+        for wall in walls.iter().filter(|wall| !wall.kind.is_open() && wall.temperature.is_some()) {
+            thermal.map(|(_, scalar)| ledger.of_scalar(scalar, wall));
+        }
         let (mut thrusts, mut openings, mut holding) = (Vec::new(), Vec::new(), Vec::new());
         for face in &faces {
-            let mut tally = None;
-            if face.wall.kind.is_open() {
-                let temperature = thermal.and_then(|(_, scalar)| Some(scalar.at_wall(face.wall)? / scalar.rest));
+            let tally = if face.wall.kind.is_open() {
+                let temperature = thermal.and_then(|(_, scalar)| Some(scalar.given_by(face.wall)? / scalar.rest));
                 let reservoir =
                     Reservoir::of::<R, D>(face.wall, (nodes, &constraints), (&isotherm, &properties), temperature);
-                openings.push(Opening::new(nodes, (face, &faces), reservoir, &properties, &mut ledger));
+                let opening =
+                    Opening::new(nodes, (face, &faces), reservoir, (&properties, &scalars, heat), &mut ledger);
+                let tally = opening.energy_tally.map(|(place, per_energy)| Tally::Work(place, per_energy));
+                openings.push(opening);
+                tally
             } else {
-                let unit = units.mass() * units.speed / dt;
-                let first = *tally.insert(ledger.0.len());
-                for axis in &["x", "y", "z"][..D] {
-                    ledger.open(format!("force_{}_{axis}", face.wall.name), unit, false);
-                }
+                let first = ledger.of_force(face.wall, D, force_unit);
                 thrusts.push(Thrust::new(nodes, face, properties.capillarity, first));
-            }
-            holding.extend((face.wall.kind != WallKind::Natural).then_some((face, tally)));
+                Some(Tally::Amounts(first))
+            };
+            holding.extend(face.wall.kind.holds_velocity().then_some((face, tally)));
         }
+        let open_areas = Constants::new(space, |node| {
+            let open = faces.iter().filter(|face| heat.is_some() && face.wall.kind.outside_density().is_some());
+            let area =
+                open.filter_map(|face| face.shares.get(&node)).fold([0.0; 3], |sum, share| add(sum, 1.0, share.normal));
+            from_fn(|k| if k < D { area[k] } else { 0.0 })
+        });
         let imposed =
             |node: usize| Constraint::find(&constraints, survey.global[node]).map_or([0.0; 3], |wall| wall.velocity);
         let holds = Holds::new(nodes, &holding, |node| from_fn(|k| imposed(node)[k]), rank);
@@ -204,6 +219,7 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
             holds,
             thrusts,
             openings,
+            open_areas,
             wetting,
             ledger,
         })

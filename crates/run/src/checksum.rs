@@ -32,10 +32,12 @@ impl Checksum {
         values.zip(0..).for_each(|(value, field)| self.add(field, replica, node, value));
     }
 
-    /// The constraints, and the facets of those walls that do more than constrain.
-    pub fn add_walls(&mut self, walls: &[Wall], constraints: &[Constraint]) {
-        for Constraint { node, projector, velocity } in constraints {
-            self.add_row(Tag::Constraints, *node, projector.iter().flatten().chain(velocity).copied());
+    /// The constraints, and the facets of those walls that do more than constrain. The slopes are left out, as
+    /// they come from the cells, which a run can do without.
+    pub fn add_walls(&mut self, dimension: usize, walls: &[Wall]) {
+        let bare: Vec<Wall> = walls.iter().map(|wall| Wall { slopes: Vec::new(), ..wall.clone() }).collect();
+        for Constraint { node, projector, velocity } in fluctfem_physics::constrain(dimension, &bare) {
+            self.add_row(Tag::Constraints, node, projector.into_iter().flatten().chain(velocity));
         }
         let does_more = |wall: &&Wall| {
             wall.kind.is_open() || wall.contact_angle != 90.0 || wall.concentration.or(wall.temperature).is_some()

@@ -2,7 +2,7 @@
 
 use fluctfem_cli::Result;
 use fluctfem_formats::OperatorFolder;
-use fluctfem_schema::tensor::Point;
+use fluctfem_schema::tensor::{Point, apply, identity, remove_direction, unit};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Extent {
@@ -52,6 +52,13 @@ impl Extent {
 
     pub fn mean_spacing(&self) -> f64 {
         self.side(self.volume / self.nodes as f64)
+    }
+
+    /// The part of an acceleration that lies across the periods, and so has a potential.
+    pub fn bounded_part(&self, acceleration: Point) -> Point {
+        let mut projector = identity(self.dimension);
+        self.periods.iter().for_each(|&period| remove_direction(&mut projector, unit(period), 1e-6));
+        apply(&projector, acceleration)
     }
 
     /// Of the box round the mesh. Along a period, the last layer of points has no nodes of its own.

@@ -42,7 +42,7 @@ impl Setup {
             case.distribute = if plan.shares_mesh { Distribution::Mesh } else { Distribution::Replicas };
         }
         let extent = world.agree(Extent::survey(&folder))?;
-        let walls = boundaries::walls(&case, &substance, &folder, world)?;
+        let walls = boundaries::walls(&case, (&settings, &substance), (&folder, &extent), world)?;
         let constraints = fluctfem_physics::constrain(dimension, &walls);
         let is_free = given.scheme.is_none() && settings.scheme == Scheme::Split && demand_for_split(&given).is_none();
         let fallback = is_free.then_some(given);

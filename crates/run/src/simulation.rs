@@ -49,7 +49,7 @@ impl Simulation {
             let Loaded { operators, portion, mut checksum } =
                 load::load(&setup.folder, &setup.settings, &setup.plan, &world)
                     .map_err(|fault| if setup.extent.nodes == 1 { Error::input(SINGLE_NODE) } else { fault })?;
-            checksum.add_walls(&setup.walls, &setup.constraints);
+            checksum.add_walls(setup.extent.dimension, &setup.walls);
             let refusal = match pool.install(|| build(&mut setup, operators)) {
                 Ok(ensemble) => return Ok(Self { setup, portion, checksum, ensemble, pool }),
                 Err(refusal) => refusal,
@@ -143,7 +143,7 @@ impl Simulation {
 
     /// Collective. Judges by one living replica of each process.
     pub(crate) fn warning_of_fast_flow(&self, replica: Option<u32>) -> Option<String> {
-        self.setup.settings.mixture?;
+        advice::slowest_diffusion(&self.setup)?;
         let mut state = self.blank_state();
         replica.into_iter().for_each(|replica| self.ensemble.state(replica, &mut state));
         let own = advice::largest_speed_times_spacing(&self.setup, &self.portion.volumes, &state);

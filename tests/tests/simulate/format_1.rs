@@ -55,3 +55,15 @@ fn runs_of_split_in_format_1_open_and_resume() {
         sandbox.series("liquid", &["mass", "outflow_ymax"]).iter().map(|row| row.2[0] + row.2[1]).collect();
     assert!(balance.iter().all(|sum| (sum / balance[0] - 1.0).abs() < 1e-13), "{balance:?}");
 }
+
+/// The checkpoint knows its totals only by number, and has none for the solute or for heat through openings.
+#[test]
+fn the_totals_of_a_stored_run_with_openings_keep_their_meaning() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_folder(&root().join("tests/data/format-1/openings"), "");
+    sandbox.run("simulate box.ops -o run --case run/case.toml --resume --steps 5").expect_message("resuming at step 3");
+    sandbox.run("simulate box.ops -o fresh --case run/case.toml --steps 5");
+    let totals = ["outflow_xmin", "outflow_xmax", "heat_ymin", "heat_ymax"];
+    let [resumed, fresh] = ["run", "fresh"].map(|run| sandbox.series(run, &totals).pop().unwrap().2);
+    assert!(resumed.iter().zip(&fresh).all(|(a, b)| (a / b - 1.0).abs() < 0.02), "{resumed:?}, {fresh:?}");
+}

@@ -11,7 +11,7 @@ use crate::run::{Column, Run, Span, Trace, Watch};
 /// Means with error bars, histories and spectra of the series' columns, such as flows and forces
 #[derive(clap::Args)]
 #[command(
-    after_help = "The running totals outflow_NAME and heat_NAME are taken as rates, named outflow_NAME_rate and so on.
+    after_help = "The running totals outflow_NAME, solute_outflow_NAME and heat_NAME are taken as rates, named outflow_NAME_rate and so on.
 
 Examples:
   analyze series run --from 500

@@ -151,7 +151,10 @@ impl Opening {
     /// over the reference one.
     fn parse(wall: &str, isotherm: &dyn Isotherm, ambient: f64, warmth: impl Fn(&str) -> f64) -> Option<Self> {
         let (name, kind) = wall.rsplit_once('=')?;
-        let (kind, value) = kind.split_once(':').unwrap_or((kind, ""));
+        // An outlet holds the pressure of a reservoir. The hydrostatic part of a pressure drives no flow.
+        let kind = kind.replacen("outlet", "reservoir", 1);
+        let mut words = kind.rsplit(':').filter(|word| *word != "hydrostatic");
+        let (value, kind) = words.next().map(|last| words.next().map_or(("", last), |kind| (last, kind)))?;
         let (value, warmth) = (value.trim().parse().ok(), warmth(name));
         let pressure = match kind {
             "reservoir" => Some(warmth * isotherm.pressure(value.unwrap_or(ambient))),

@@ -141,9 +141,15 @@ impl RunFolder {
         fields: &[Field],
         mut visit: impl FnMut(u32, u32, &[f64]),
     ) -> Result<()> {
-        let names: Vec<&str> = ["replica", "node"].into_iter().chain(fields.iter().map(|field| &*field.name)).collect();
         self.checkpoint_parts(step, writers).try_for_each(|part| {
-            NumberFile::open(&part, &["node", "rho"])?.read(&names, |row| {
+            let file = NumberFile::open(&part, &["node", "rho"])?;
+            // An older run lacks the last tallies.
+            let stored = fields
+                .iter()
+                .map(|field| &*field.name)
+                .take_while(|name| !name.starts_with("passed_") || file.has(name));
+            let names: Vec<&str> = ["replica", "node"].into_iter().chain(stored).collect();
+            file.read(&names, |row| {
                 visit(row[0] as u32, row[1] as u32, &row[2..]);
                 Ok(())
             })

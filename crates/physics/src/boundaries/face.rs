@@ -16,6 +16,8 @@ pub(crate) struct Share {
     pub area: f64,
     /// The outward area vector.
     pub normal: Point,
+    /// The sum of its corners' `slopes`.
+    pub slope: Point,
 }
 
 pub(crate) struct Face<'a> {
@@ -33,10 +35,12 @@ impl<'a> Face<'a> {
         }
         let face = |wall: &'a Wall| {
             let mut shares: BTreeMap<usize, Share> = BTreeMap::new();
-            for (node, corner) in wall.corners.iter().filter_map(|corner| Some((locals[&corner.node]?, corner))) {
+            for (place, corner) in wall.corners.iter().enumerate() {
+                let Some(node) = locals[&corner.node] else { continue };
                 let share = shares.entry(node).or_default();
                 share.area += length(corner.normal) / units.area();
                 share.normal = add(share.normal, units.area().recip(), corner.normal);
+                share.slope = add(share.slope, units.length / units.area(), wall.slope(place));
             }
             Self { wall, shares }
         };

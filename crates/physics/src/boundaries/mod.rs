@@ -6,13 +6,14 @@ mod hold;
 mod ledger;
 mod opening;
 mod reservoir;
+mod spill;
 mod thrust;
 mod wetting;
 
 pub use constraints::constrain;
 pub(crate) use constraints::rank;
 pub(crate) use face::Face;
-pub(crate) use hold::Holds;
+pub(crate) use hold::{Holds, Tally};
 pub(crate) use ledger::{Entry, Ledger};
 pub(crate) use opening::Opening;
 pub(crate) use reservoir::Reservoir;

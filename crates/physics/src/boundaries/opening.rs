@@ -1,33 +1,38 @@
-//! An opening: each of its nodes has one more edge, to a reservoir at rest or to an inflow.
+//! An opening: each of its nodes has one more edge, to a reservoir at rest or to an inflow. This is the force along it.
 
 use fluctfem_engine::planes::{Constants, Field, Output, Pass, Patch, Rows, Space};
 use fluctfem_engine::simd::{LANES, Lanes, Real, Vector};
 use fluctfem_schema::tensor::{add, dot};
 
-use super::face::Face;
+use super::face::{Face, Share};
 use super::ledger::Ledger;
-use super::reservoir::{Pressure, Reservoir};
+use super::reservoir::Reservoir;
 use crate::mesh::{Nodes, floor};
 use crate::properties::Properties;
+use crate::scalars::Scalar;
+use crate::setup::Heat;
 use crate::state::{Flow, Tallies};
 
-/// The M|u|²/k_BT beyond which an outflow is a jet. Thermal motion gets there with the chance e⁻¹⁰.
-const JET: f64 = 20.0;
-
 pub(crate) struct Opening<R, const C: usize> {
-    patch: Patch,
+    pub(super) patch: Patch,
     /// n_i/V_i, which has no hidden component.
-    normals: Constants<R, C>,
-    /// V_i, and the limiter's floor.
-    sizes: Constants<R, 2>,
+    pub(super) normals: Constants<R, C>,
+    /// V_i, the limiter's floor, and gravity's potential.
+    pub(super) sizes: Constants<R, 3>,
     /// 1/V_i, the squared wave number of the shortest wave, and |n_i/V_i|² of all the node's openings together.
     scales: Constants<R, 3>,
+    /// Outside, with heat: the pressure at each node.
+    pressures: Option<Constants<R>>,
     /// Outside.
-    density: f64,
+    pub(super) density: f64,
     /// An inflow has none, since its velocity is imposed.
-    reservoir: Option<Reservoir>,
-    thermal_energy: f64,
-    tally: usize,
+    pub(super) reservoir: Option<Reservoir>,
+    pub(super) thermal_energy: f64,
+    pub(super) mass_tally: usize,
+    /// For each scalar, its value outside and its tally.
+    pub(super) scalars: Vec<(f64, usize)>,
+    /// The temperature's tally takes energy of any form, at so much for a unit.
+    pub energy_tally: Option<(usize, f64)>,
 }
 
 impl<R: Real, const C: usize> Opening<R, C> {
@@ -35,31 +40,40 @@ impl<R: Real, const C: usize> Opening<R, C> {
         Nodes { space, survey, .. }: &Nodes<R>,
         (face, all): (&Face, &[Face]),
         reservoir: Option<Reservoir>,
-        properties: &Properties,
+        (properties, scalars, heat): (&Properties, &[Scalar], Option<Heat>),
         ledger: &mut Ledger,
     ) -> Self {
-        let sizes = |volume: f64| [volume, floor(properties, volume)];
+        let height = |node: usize| survey.height(properties, survey.positions[node]);
+        let sizes = |node: usize, _| [survey.volumes[node], floor(properties, survey.volumes[node]), height(node)];
         let scales = |node: usize, _| {
             let shares = all.iter().filter(|face| face.wall.kind.is_open()).filter_map(|face| face.shares.get(&node));
             let normal = shares.fold([0.0; 3], |sum, share| add(sum, survey.volumes[node].recip(), share.normal));
             [survey.volumes[node].recip(), survey.reach[node], dot(normal, normal)]
         };
-        let per_volume = |node: usize, normal: [f64; 3]| {
+        let per_volume = |node: usize, Share { normal, .. }| {
             std::array::from_fn(|k| if k + 1 < C { normal[k] / survey.volumes[node] } else { 0.0 })
         };
+        let outside =
+            |scalar: &Scalar| (scalar.given_by(face.wall).unwrap_or(scalar.rest), ledger.of_scalar(scalar, face.wall));
+        let scalars: Vec<_> = scalars.iter().map(outside).collect();
         Self {
             patch: face.patch(space),
-            normals: face.constants(space, |node, share| per_volume(node, share.normal)),
-            sizes: face.constants(space, |node, _| sizes(survey.volumes[node])),
+            normals: face.constants(space, per_volume),
+            sizes: face.constants(space, sizes),
             scales: face.constants(space, scales),
+            pressures: (reservoir.and_then(|reservoir| reservoir.pressure))
+                .map(|pressure| face.constants(space, |node, _| [pressure.at(height(node), survey.volumes[node])])),
             density: reservoir.map_or(properties.density, |reservoir| reservoir.density),
             reservoir,
             thermal_energy: properties.thermal_energy,
-            tally: ledger.open(format!("outflow_{}", face.wall.name), properties.units.mass(), true),
+            mass_tally: ledger.of_mass(face.wall, properties.units),
+            energy_tally: heat.map(|heat| (scalars[heat.plane].1, heat.capacity.recip())),
+            scalars,
         }
     }
 
-    /// Adds −√(ρ_i ρ_out) n_i (μ_out − μ_i) to the force. Collective, and gives the largest ω² of its nodes.
+    /// Adds ρ̂ n_i (μ_i − μ_out) to the force, or with heat n_i (p_i − p_out). Collective, and gives the largest ω² of
+    /// its nodes.
     pub fn push(
         &self,
         (space, properties): (&Space, &Properties),
@@ -74,11 +88,12 @@ impl<R: Real, const C: usize> Opening<R, C> {
         squared_frequency
     }
 
-    /// Takes from `to` what the fluxes of `at` carry out in the time `dt`.
-    pub fn spill(&self, space: &Space, at: &Flow<R>, dt: f64, to: &mut Flow<R>, tallies: Option<&mut Tallies>) {
-        let outputs = [&mut to.density, &mut to.root, &mut to.velocity];
-        let [mass] = space.run_on(&self.patch, &Spill { opening: self, at, dt }, outputs);
-        tallies.into_iter().for_each(|tallies| tallies.add(self.tally, 1.0, mass));
+    /// Tallies the work against the pressure outside, Σ p_out n_i·u_i, for the time `dt`.
+    pub fn record_work(&self, space: &Space, velocity: &Field<R>, dt: f64, tallies: &mut Tallies) {
+        if let (Some(pressures), Some((tally, per_energy))) = (&self.pressures, self.energy_tally) {
+            let [power] = space.run_on(&self.patch, &Power { opening: self, pressures, velocity }, []);
+            tallies.add(tally, dt * per_energy, power);
+        }
     }
 }
 
@@ -105,14 +120,20 @@ impl<R: Real, const C: usize> Pass<R, 1, 1> for Push<'_, R, C> {
         for node in rows.nodes() {
             let (root, normal, [inverse_volume, reach, openness]) =
                 (root.at(node), normal.vector_at(node), scales.vector_at(node).0);
-            let mut push = root * outside * (potential.at(node) - self.reservoir.potential);
-            if let Some(Pressure { level, agitation }) = self.reservoir.pressure {
-                push += rows.scalar(self.pressure).at(node) - level + inverse_volume * agitation;
-            }
-            acceleration.set(node, normal.mul_add(push / (root * root), acceleration.at(node)));
+            let (density, excess) = (root * root, potential.at(node) - self.reservoir.potential);
+            let push = match &self.opening.pressures {
+                Some(pressures) => rows.scalar(self.pressure).at(node) - rows.constants(pressures).at(node),
+                // The thermal force keeps the Gibbs law, though the flux has the node's own density.
+                None if self.reservoir.is_outlet => {
+                    let thermal = inverse_volume * (self.properties.thermal_energy / 2.0);
+                    density * (excess - shift(self.reservoir, density)) - thermal
+                }
+                None => root * outside * excess,
+            };
+            acceleration.set(node, normal.mul_add(push / density, acceleration.at(node)));
 
             // A node that is thinner than the reservoir rings and drains faster. Its inner edges take back half of n_i.
-            let contrast = (root * root + inverse_volume * (self.properties.molecule / 2.0)).sqrt().recip() * outside;
+            let contrast = (density + inverse_volume * (self.properties.molecule / 2.0)).sqrt().recip() * outside;
             let squared_wave_number = reach + openness * contrast * (contrast - 1.0);
             let draining = velocity.at(node) * (contrast + contrast - 1.0);
             let stiffness = match stiffness {
@@ -125,40 +146,29 @@ impl<R: Real, const C: usize> Pass<R, 1, 1> for Push<'_, R, C> {
     }
 }
 
-/// A flux F carries the momentum F u/2, which keeps the Gibbs law and makes p + ρu²/2 the reservoir's pressure. That is
-/// right for fluid that enters, but would suck an outflow into its fastest streamline. So a jet carries all of F u.
-struct Spill<'a, R, const C: usize> {
-    opening: &'a Opening<R, C>,
-    at: &'a Flow<R>,
-    dt: f64,
+/// What an outlet adds to μ_out to keep its pressure as the other phase passes. It is linear in 1/ρ, but zero over the
+/// first quarter of the way, which leaves the outlet's own phase alone.
+#[inline(always)]
+fn shift<V: Vector>(outlet: Reservoir, density: V) -> V {
+    let Some(other) = outlet.other_phase else { return V::zero() };
+    let way = (density.recip() - outlet.density.recip()) * (other.density.recip() - outlet.density.recip()).recip();
+    ((way - 0.25) * (4.0 / 3.0)).max(V::zero()).min(V::one()) * other.shift
 }
 
-impl<R: Real, const C: usize> Pass<R, 3, 1> for Spill<'_, R, C> {
+struct Power<'a, R, const C: usize> {
+    opening: &'a Opening<R, C>,
+    pressures: &'a Constants<R>,
+    velocity: &'a Field<R>,
+}
+
+impl<R: Real, const C: usize> Pass<R, 0, 1> for Power<'_, R, C> {
     #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [density, root, velocity]: [Output<'r, V>; 3]) -> [V; 1] {
-        let (density, root, velocity) = (density.scalar(), root.scalar(), velocity.vector::<C>());
+    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, []: [Output<'r, V>; 0]) -> [V; 1] {
         let (normal, sizes) = (rows.constants(&self.opening.normals), rows.constants(&self.opening.sizes));
-        let (at_root, at_velocity) = (rows.scalar(&self.at.root), rows.vector::<C>(&self.at.velocity));
-        let (outside, mut mass) = (V::splat(self.opening.density), V::zero());
-        let thermal = V::splat(JET * self.opening.thermal_energy);
+        let (pressure, velocity, mut power) = (rows.constants(self.pressures), rows.vector(self.velocity), V::zero());
         for node in rows.nodes() {
-            let ([volume, floor], u, inside) = (sizes.vector_at(node).0, at_velocity.at(node), at_root.at(node));
-            let outward = normal.vector_at(node).dot(u);
-            let carried = match self.opening.reservoir {
-                Some(_) => inside * outside.sqrt(),
-                None => outward.if_below(V::zero(), outside, inside * inside),
-            };
-            let lost = (carried * outward * self.dt).min((density.at(node) - floor).max(V::zero()));
-            let left = density.at(node) - lost;
-            let energy = V::zero().if_below(outward, volume * inside * inside * u.dot(u), V::zero());
-            let share = thermal.if_below(energy, V::one() - thermal / (energy + energy), V::splat(0.5));
-            // The midpoint rule would fling what is left of a node that loses most of its mass.
-            let boost = lost.if_below(left, lost / left, V::zero());
-            velocity.set(node, (velocity.at(node) - u * share).mul_add(boost, velocity.at(node)));
-            density.set(node, left);
-            root.set(node, left.sqrt());
-            mass += volume * lost;
+            power += pressure.at(node) * sizes.vector_at(node)[0] * normal.vector_at(node).dot(velocity.at(node));
         }
-        [mass]
+        [power]
     }
 }

@@ -1,7 +1,7 @@
 //! What a reservoir holds fixed, so that the fluid beside it has the right mean density in spite of its fluctuations.
 
 use fluctfem_engine::simd::Real;
-use fluctfem_schema::tensor::{add, length, trace};
+use fluctfem_schema::tensor::trace;
 use fluctfem_schema::{Constraint, Wall, WallKind};
 
 use crate::fluids::Isotherm;
@@ -13,18 +13,50 @@ pub(crate) struct Reservoir {
     pub density: f64,
     /// With gravity's at the opening's centre, so that the reservoir is in hydrostatic rest.
     pub potential: f64,
-    /// With heat the pressure pushes in place of the rest of μ, and `potential` is gravity's alone.
+    /// With heat the pressure pushes in place of μ.
     pub pressure: Option<Pressure>,
+    /// What crosses an outlet is the node's own fluid, unless it flows back in.
+    pub is_outlet: bool,
+    /// Of an outlet, which holds its pressure in either phase.
+    pub other_phase: Option<OtherPhase>,
 }
 
-/// Outside node i it is `level` − `agitation`/V_i.
+#[derive(Clone, Copy)]
+pub(crate) struct OtherPhase {
+    pub density: f64,
+    /// Its μ at the outlet's pressure, less that of the outlet's own phase.
+    pub shift: f64,
+}
+
+impl OtherPhase {
+    fn of(isotherm: &Isotherm, own: f64) -> Option<Self> {
+        let phases = isotherm.phases()?;
+        let density = if own < isotherm.dividing_density()? { phases.end } else { phases.start };
+        let compression = (isotherm.pressure(own) - isotherm.pressure(density)) / density;
+        Some(Self { density, shift: isotherm.potential(density) + compression - isotherm.potential(own) })
+    }
+}
+
+/// That of a gas at rest, at one temperature.
 ///
-/// With heat no thermal force cancels the momentum flux k_BT/2V_i of a free node's own motion. So the reservoir takes
-/// away that of the opening's node, and adds the mean of the mesh.
+/// With heat no thermal force cancels the momentum flux of a free node's own motion. So the reservoir takes away that
+/// of the opening's node, `agitation`/V_i, and adds the mean of the mesh.
 #[derive(Clone, Copy)]
 pub(crate) struct Pressure {
-    pub level: f64,
-    pub agitation: f64,
+    /// At the opening's centre, where gravity's potential is `height`.
+    level: f64,
+    height: f64,
+    /// k_BT/m
+    scale_height: f64,
+    agitation: f64,
+    mean_inverse_volume: f64,
+}
+
+impl Pressure {
+    pub fn at(self, height: f64, volume: f64) -> f64 {
+        self.level * ((self.height - height) / self.scale_height).exp()
+            + self.agitation * (self.mean_inverse_volume - volume.recip())
+    }
 }
 
 impl Reservoir {
@@ -35,19 +67,23 @@ impl Reservoir {
         (isotherm, properties): (&Isotherm, &Properties),
         temperature: Option<f64>,
     ) -> Option<Self> {
-        let WallKind::Reservoir { density } = wall.kind else { return None };
-        let area: f64 = wall.corners.iter().map(|corner| length(corner.normal)).sum();
-        let centre =
-            wall.corners.iter().fold([0.0; 3], |sum, corner| add(sum, length(corner.normal) / area, corner.position));
-        let (density, height) = (density / properties.units.density, nodes.survey.height(properties, centre));
+        let (density, is_outlet) = (wall.kind.outside_density()?, matches!(wall.kind, WallKind::Outlet { .. }));
+        let (density, height) = (density / properties.units.density, nodes.survey.height(properties, wall.centre()));
         let Some(temperature) = temperature else {
             let potential = height + isotherm.potential(density) + mean_potential(nodes, D, isotherm, properties);
-            return Some(Self { density, potential, pressure: None });
+            let other_phase = OtherPhase::of(isotherm, density).filter(|_| is_outlet);
+            return Some(Self { density, potential, pressure: None, is_outlet, other_phase });
         };
         let ([count, volume, _], agitation) = (nodes.survey.volume_sums, temperature * properties.thermal_energy / 2.0);
         let free = count - constraints.iter().map(|wall| 1.0 - trace(&wall.projector) / D as f64).sum::<f64>();
-        let level = temperature * isotherm.pressure(density) + agitation * free / volume;
-        Some(Self { density, potential: height, pressure: Some(Pressure { level, agitation }) })
+        let pressure = Pressure {
+            level: temperature * isotherm.pressure(density),
+            height,
+            scale_height: temperature * properties.sound_speed_squared,
+            agitation,
+            mean_inverse_volume: free / volume,
+        };
+        Some(Self { density, potential: height, pressure: Some(pressure), is_outlet, other_phase: None })
     }
 }
 

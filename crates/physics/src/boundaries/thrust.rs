@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use fluctfem_engine::planes::{Constants, Curve, Edges, Field, Output, Pass, Patch, Rows};
+use fluctfem_engine::planes::{Constants, Edges, Field, Output, Pass, Patch, Rows};
 use fluctfem_engine::simd::{Components, Real, Vector};
 use fluctfem_schema::tensor::length;
 
@@ -23,20 +23,22 @@ struct Capillary<R, const D: usize> {
     capillarity: f64,
     cosine: f64,
     unit_normals: Constants<R, D>,
-    /// a_i, 1/V_i and √λ_i/V_i.
-    sizes: Constants<R, 3>,
+    /// ∫ ∇φ_i along the wall.
+    slopes: Constants<R, D>,
+    /// 1/V_i and √λ_i/V_i.
+    sizes: Constants<R, 2>,
 }
 
 impl<R: Real, const D: usize> Thrust<R, D> {
     pub fn new(Nodes { space, survey, .. }: &Nodes<R>, face: &Face, capillarity: f64, tally: usize) -> Self {
         let direction = |_, Share { normal, .. }| from_fn(|k| normal[k] / length(normal).max(f64::MIN_POSITIVE));
-        let sizes = |node: usize, share: Share| {
-            [share.area, survey.volumes[node].recip(), survey.shortest[node].sqrt() / survey.volumes[node]]
-        };
+        let sizes =
+            |node: usize, _| [survey.volumes[node].recip(), survey.shortest[node].sqrt() / survey.volumes[node]];
         let capillary = (capillarity > 0.0).then(|| Capillary {
             capillarity,
             cosine: face.wall.contact_angle.to_radians().cos(),
             unit_normals: face.constants(space, direction),
+            slopes: face.constants(space, |_, share| from_fn(|k| share.slope[k])),
             sizes: face.constants(space, sizes),
         });
         let normals = face.constants(space, |_, share| from_fn(|k| share.normal[k]));
@@ -51,8 +53,8 @@ impl<R: Real, const D: usize> Thrust<R, D> {
         dt: f64,
         tallies: &mut Tallies,
     ) {
-        let (space, normals, slope) = (&mesh.nodes.space, &self.normals, wetting.map(|wetting| &wetting.slope));
-        let pull = |capillary| Pull { capillary, normals, slope, edges: &mesh.flux, density };
+        let (space, normals) = (&mesh.nodes.space, &self.normals);
+        let pull = |capillary| Pull { capillary, normals, wetting, edges: &mesh.flux, density };
         let pulled = self.capillary.as_ref().map(|capillary| space.run_on(&self.patch, &pull(capillary), []));
         for force in pulled.into_iter().chain([space.run_on(&self.patch, &Press { normals, pressure }, [])]) {
             (0..D).for_each(|k| tallies.add(self.tally + k, dt, force[k]));
@@ -78,11 +80,13 @@ impl<R: Real, const D: usize> Pass<R, 0, D> for Press<'_, R, D> {
 }
 
 /// The stress κ(∇ρ ∇ρ − |∇ρ|²/2), which the nodes' pressure lacks. The wall gives κ ∂ρ/∂n = cos θ √(2κω).
+///
+/// Along the wall it is −∇f_w, whose integral is −Σ f_w(ρ_i) ∫∇φ_i. So a drop cannot drag a flat wall, on any mesh.
 struct Pull<'a, R, const D: usize, const C: usize> {
     capillary: &'a Capillary<R, D>,
     normals: &'a Constants<R, D>,
-    /// √(2κω), unless every angle is a right one.
-    slope: Option<&'a Curve<R>>,
+    /// Unless every angle is a right one.
+    wetting: Option<&'a Wetting<R>>,
     edges: &'a Edges<R, C>,
     density: &'a Field<R>,
 }
@@ -90,9 +94,9 @@ struct Pull<'a, R, const D: usize, const C: usize> {
 impl<R: Real, const D: usize, const C: usize> Pass<R, 0, D> for Pull<'_, R, D, C> {
     #[inline(always)]
     fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, []: [Output<'r, V>; 0]) -> [V; D] {
-        let &Capillary { capillarity, cosine, ref unit_normals, ref sizes } = self.capillary;
-        let (normal, direction, sizes) =
-            (rows.constants(self.normals), rows.constants(unit_normals), rows.constants(sizes));
+        let &Capillary { capillarity, cosine, ref unit_normals, ref slopes, ref sizes } = self.capillary;
+        let (normal, direction, slope, sizes) =
+            (rows.constants(self.normals), rows.constants(unit_normals), rows.constants(slopes), rows.constants(sizes));
         let (edges, density) = (rows.edges(self.edges), rows.scalar(rows.shared(self.density)));
         let mut force = Components::<V, D>::zero();
         for node in rows.nodes() {
@@ -106,17 +110,16 @@ impl<R: Real, const D: usize, const C: usize> Pass<R, 0, D> for Pull<'_, R, D, C
                     squares += -forward[D] * change * change;
                 },
             );
-            let ([area, inverse_volume, per_hidden], direction) = (sizes.vector_at(node).0, direction.vector_at(node));
+            let ([inverse_volume, per_hidden], direction) = (sizes.vector_at(node).0, direction.vector_at(node));
             let across = direction.dot(gradient) * inverse_volume;
-            let along = direction.mul_sub_from(across, gradient * inverse_volume);
             // |∇ρ|² as the free energy has it, since the square of a mean gradient misses some of a thin interface.
             let along_squared = squares * per_hidden * 0.5 - across * across;
-            let wetted = match self.slope {
-                Some(slope) => slope.at(own)[0] * cosine,
-                None => V::zero(),
+            let (wetted, adhesion) = match self.wetting {
+                Some(wetting) => (wetting.slope.at(own)[0] * cosine, wetting.energy.at(own)[0] * cosine),
+                None => (V::zero(), V::zero()),
             };
             let pressure = wetted * wetted * (0.5 / capillarity) - along_squared * (0.5 * capillarity);
-            force = normal.vector_at(node).mul_add(pressure, along.mul_add(area * wetted, force));
+            force = normal.vector_at(node).mul_add(pressure, slope.vector_at(node).mul_add(adhesion, force));
         }
         force.0
     }

@@ -19,7 +19,7 @@ pub(crate) struct Wetting<R> {
     weights: Constants<R, 2>,
     /// √(2κω), and its integral from the vapour's density.
     pub(super) slope: Curve<R>,
-    energy: Curve<R>,
+    pub(super) energy: Curve<R>,
 }
 
 impl<R: Real> Wetting<R> {

@@ -18,11 +18,13 @@ pub(crate) fn kick<R: Real, const D: usize, const C: usize>(
 ) {
     let space = &setup.mesh.nodes.space;
     let uniform = std::array::from_fn(|k| forces.uniform.map(|of_member| if k < D { of_member[k] } else { 0.0 }));
+    setup.openings.iter().for_each(|opening| opening.record_work(space, &flow.velocity, dt / 2.0, tallies));
     space.run(team, &Kick::<R, C> { acceleration: &midpoint.velocity, uniform, dt }, [&mut flow.velocity]);
     for thrust in &setup.thrusts {
         thrust.record((&setup.mesh, setup.wetting.as_ref()), [&flow.density, pressure], dt, tallies);
     }
     setup.hold_velocity(flow, Some(tallies));
+    setup.openings.iter().for_each(|opening| opening.record_work(space, &flow.velocity, dt / 2.0, tallies));
 }
 
 struct Kick<'a, R, const C: usize> {

@@ -1,8 +1,9 @@
-//! The work of pressure: a node's energy falls at the rate p_i D_i, with D_i = Σ_j (G_ij·u_i − G_ji·u_j).
+//! The work of pressure: a node's energy falls at the rate p_i D_i, with D_i = Σ_j (G_ij·u_i − G_ji·u_j) + n_i·u_i.
+//! n_i is its outward area on reservoirs and outlets.
 //!
 //! Two half steps of it, one on each side of the drifts, pay for the kick between two sub-steps.
 
-use fluctfem_engine::planes::{Edges, Field, Output, Pass, Projectors, Rows};
+use fluctfem_engine::planes::{Constants, Edges, Field, Output, Pass, Projectors, Rows};
 use fluctfem_engine::simd::{Components, Real, Vector};
 
 use super::lending;
@@ -43,8 +44,8 @@ pub(crate) fn squeeze<R: Real, const D: usize, const C: usize>(
     let (Scratch { team, earlier_temperature, cooling, .. }, State { flow, tallies }) = (&mut *scratch, &mut *state);
     nodes.space.share(team, &mut [&mut flow.velocity]);
     let (edges, velocity, earlier) = (&setup.mesh.flux, &flow.velocity, is_noisy.then_some(&*earlier_temperature));
-    let free = &setup.scalars[heat.plane].free;
-    let pass = Squeeze { nodes, edges, heat, free, velocity, earlier, moment, dt: stage.dt };
+    let (free, open_areas) = (&setup.scalars[heat.plane].free, &setup.open_areas);
+    let pass = Squeeze { nodes, edges, open_areas, heat, free, velocity, earlier, moment, dt: stage.dt };
     let [cold] = nodes.space.run_together(team, &pass, [&mut flow.scalars, cooling]);
     setup.hold_scalar(heat.plane, flow, Some(tallies));
     if stage.total(cold) > 0 {
@@ -56,6 +57,7 @@ pub(crate) fn squeeze<R: Real, const D: usize, const C: usize>(
 struct Squeeze<'a, R, const C: usize> {
     nodes: &'a Nodes<R>,
     edges: &'a Edges<R, C>,
+    open_areas: &'a Constants<R, C>,
     heat: Heat,
     free: &'a Projectors<R>,
     velocity: &'a Field<R>,
@@ -75,8 +77,10 @@ impl<R: Real, const C: usize> Pass<R, 2, 1> for Squeeze<'_, R, C> {
         let (scale, free) = (self.dt / 2.0 * self.heat.gas_constant / self.heat.capacity, rows.projectors(self.free));
         // A loan would change the pressure that has been paid for, so after the drifts a positive T is enough.
         let floor = V::splat(if self.moment == Moment::AfterKick { lending::floor(self.heat) } else { 0.0 });
+        let open_area = rows.constants(self.open_areas);
         for node in rows.nodes() {
-            let (own, mut expansion) = (velocity.at(node), V::zero());
+            let own = velocity.at(node);
+            let mut expansion = open_area.vector_at(node).dot(own);
             edges.each(
                 node,
                 #[inline(always)]

@@ -43,7 +43,8 @@ pub(crate) fn sample<R: Real, const D: usize, const C: usize>(
     let heat = setup.heat.map(|heat| {
         let lag = if setup.properties.is_noisy() { setup.properties.dt / summary.substeps as f64 / 2.0 } else { 0.0 };
         space.share(team, &mut [&mut flow.root, &mut flow.velocity]);
-        (heat, space.run_together(team, &Latent { nodes, edges: &setup.mesh.flux, flow, heat, lag }, [])[0])
+        let latent = Latent { nodes, edges: &setup.mesh.flux, open_areas: &setup.open_areas, flow, heat, lag };
+        (heat, space.run_together(team, &latent, [])[0])
     });
     let mut tallies = tallies.0.clone();
     space.sum(tallies.as_flattened_mut());

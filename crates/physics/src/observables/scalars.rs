@@ -1,6 +1,6 @@
 //! The sums over a scalar, and the energy that the temperature's does not hold.
 
-use fluctfem_engine::planes::{Edges, Output, Pass, Rows, Team};
+use fluctfem_engine::planes::{Constants, Edges, Output, Pass, Rows, Team};
 use fluctfem_engine::simd::{Real, Vector};
 
 use crate::mesh::Nodes;
@@ -50,6 +50,7 @@ impl<R: Real> Pass<R, 0, 3> for Spread<'_, R> {
 pub(super) struct Latent<'a, R, const C: usize> {
     pub nodes: &'a Nodes<R>,
     pub edges: &'a Edges<R, C>,
+    pub open_areas: &'a Constants<R, C>,
     pub flow: &'a Flow<R>,
     pub heat: Heat,
     /// The time by which the velocity lags. Heat and height have paid for it, and the next kick hands that to the velocity.
@@ -65,8 +66,10 @@ impl<R: Real, const C: usize> Pass<R, 0, 1> for Latent<'_, R, C> {
         let (root, inverse_volume) =
             (rows.scalar(rows.shared(&self.flow.root)), rows.constants(&self.nodes.inverse_volumes));
         let height = self.nodes.heights.as_ref().map(|heights| rows.constants(heights));
+        let open_area = rows.constants(self.open_areas);
         for node in rows.nodes() {
-            let (own, [mut expansion, mut outflow]) = (velocity.at(node), [V::zero(); 2]);
+            let own = velocity.at(node);
+            let (mut expansion, mut outflow) = (open_area.vector_at(node).dot(own), V::zero());
             edges.each(
                 node,
                 #[inline(always)]

@@ -12,7 +12,7 @@ pub(super) fn declare(settings: &Settings, properties: &Properties) -> Option<Sc
         name: Field::TEMPERATURE,
         ratio_name: "temperature_variance_ratio",
         total_name: None,
-        outflow: Some(("heat_", units.energy())),
+        outflow: ("heat_", units.energy()),
         unit: units.temperature,
         rest,
         capacity: heat.capacity * per_mass,

@@ -11,7 +11,7 @@ pub(super) fn declare(settings: &Settings, properties: &Properties) -> Option<Sc
         name: Field::CONCENTRATION,
         ratio_name: "concentration_ratio",
         total_name: Some("solute_mass"),
-        outflow: None,
+        outflow: ("solute_outflow_", units.mass()),
         unit: 1.0,
         rest: mixture.concentration,
         capacity: 1.0,

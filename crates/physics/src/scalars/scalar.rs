@@ -1,7 +1,7 @@
 //! A field x per unit mass, for which `capacity` M ẋ = −`conductance` A x + L_A √(2 `conductance` v(x̄)/Δt) ξ.
 
-use fluctfem_schema::Wall;
 use fluctfem_schema::tensor::Point;
+use fluctfem_schema::{Wall, WallKind};
 
 /// Its numbers are in the solver's units.
 pub(crate) struct Scalar {
@@ -12,7 +12,7 @@ pub(crate) struct Scalar {
     /// That for Σ M x, if it has one.
     pub total_name: Option<&'static str>,
     /// With a wall's name after it, the column for the `capacity` M x that has left there, and the unit of that.
-    pub outflow: Option<(&'static str, f64)>,
+    pub outflow: (&'static str, f64),
     /// What 1 is to the user.
     pub unit: f64,
     pub rest: f64,
@@ -59,8 +59,13 @@ impl Variance {
 }
 
 impl Scalar {
-    /// The value at a wall's nodes, if they are held. An opening always holds them.
-    pub fn at_wall(&self, wall: &Wall) -> Option<f64> {
+    /// The value that a wall gives. An opening always gives one.
+    pub fn given_by(&self, wall: &Wall) -> Option<f64> {
         (self.held_by)(wall).map(|value| value / self.unit).or(wall.kind.is_open().then_some(self.rest))
+    }
+
+    /// The value at a wall's nodes, if they are held. An outlet's is only that of a backflow.
+    pub fn held_at(&self, wall: &Wall) -> Option<f64> {
+        self.given_by(wall).filter(|_| !matches!(wall.kind, WallKind::Outlet { .. }))
     }
 }

@@ -1,4 +1,4 @@
-//! Where a concentration field stops being faithful.
+//! Where a field of concentration or temperature stops being faithful.
 
 use std::f64::consts::PI;
 
@@ -78,12 +78,23 @@ pub(crate) fn largest_speed_times_spacing(setup: &Setup, volumes: &[f64], state:
     volumes.iter().enumerate().map(at).chain(imposed).fold(0.0, f64::max).min(f64::MAX)
 }
 
+/// The least diffusivity of a carried field, and the option that sets it. A stream carries heat at constant pressure.
+pub(crate) fn slowest_diffusion(Setup { settings, .. }: &Setup) -> Option<(f64, &'static str)> {
+    let solute = settings.mixture.map(|mixture| (mixture.diffusivity, "--diffusivity"));
+    let heat = settings.heat.map(|heat| {
+        let capacity = heat.capacity + settings.sound_speed_squared / heat.temperature;
+        (heat.conductivity / (settings.density * capacity), "--conductivity")
+    });
+    solute.into_iter().chain(heat).min_by(|a, b| a.0.total_cmp(&b.0))
+}
+
 pub(crate) fn peclet_warning(setup: &Setup, speed_times_spacing: f64) -> Option<String> {
-    let peclet = speed_times_spacing / setup.settings.mixture?.diffusivity;
+    let (diffusivity, flag) = slowest_diffusion(setup)?;
+    let peclet = speed_times_spacing / diffusivity;
     (peclet > HIGHEST_PECLET).then(|| {
         format!(
             "the cell's Péclet number reaches {}, and above {HIGHEST_PECLET} the central flux makes wiggles at steep \
-             fronts; use a finer mesh, a slower flow or a larger --diffusivity",
+             fronts; use a finer mesh, a slower flow or a larger {flag}",
             rounded(peclet)
         )
     })

@@ -2,6 +2,7 @@
 
 mod failures;
 mod mixture;
+mod openings;
 mod phases;
 mod remarks;
 mod step;
@@ -11,7 +12,7 @@ mod walls;
 use fluctfem_schema::Summary;
 
 pub(crate) use failures::explain;
-pub(crate) use mixture::{largest_speed_times_spacing, peclet_warning, strays};
+pub(crate) use mixture::{largest_speed_times_spacing, peclet_warning, slowest_diffusion, strays};
 pub(crate) use remarks::Remarks;
 
 use crate::setup::Setup;
@@ -23,5 +24,6 @@ pub(crate) fn opening(setup: &Setup, summary: &Summary) -> Remarks {
     phases::advise(setup, summary, &mut remarks);
     mixture::advise(setup, summary, &mut remarks);
     walls::advise(setup, &mut remarks);
+    openings::advise(setup, &mut remarks);
     remarks
 }

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use fluctfem_schema::tensor::{Point, add, cross, dot, length};
-use fluctfem_schema::{Constraint, Corner, Scheme, Wall, WallKind};
+use fluctfem_schema::{Corner, Scheme, Wall, WallKind};
 
 use super::remarks::Remarks;
+use crate::boundaries::needs_slopes;
 use crate::setup::Setup;
-use crate::wording::{rounded, with_digits};
 
 /// The share of a velocity along a normal that the facets of a coarse curved wall do not explain.
 const NOTABLY_NORMAL: f64 = 0.1;
@@ -25,8 +25,12 @@ pub(super) fn advise(setup: &Setup, remarks: &mut Remarks) {
                 wall.name
             ),
         );
-        if let WallKind::Reservoir { density } = wall.kind {
-            reservoir(setup, wall, density, remarks);
+        if needs_slopes(wall) && wall.slopes.is_empty() {
+            remarks.notes.push(format!(
+                "the operators have no cells.parquet, so `{}` is taken to have no edge that juts into the fluid, and \
+                 its force lacks the pull of contact lines along it",
+                wall.name
+            ));
         }
     }
     if let Some((moving, fixed)) = collision(walls).filter(|_| setup.settings.scheme != Scheme::Split) {
@@ -35,7 +39,6 @@ pub(super) fn advise(setup: &Setup, remarks: &mut Remarks) {
             setup.settings.scheme
         ));
     }
-    inflows(setup, remarks);
 }
 
 fn motion(wall: &Wall, corner: &Corner) -> Option<Point> {
@@ -79,41 +82,4 @@ fn collision(walls: &[Wall]) -> Option<(&str, &str)> {
         let fixed = walls.iter().find(|other| other.corners.iter().any(|corner| blocks(other, corner)))?;
         Some((moving.name.as_str(), fixed.name.as_str()))
     })
-}
-
-fn reservoir(setup: &Setup, Wall { name, temperature, .. }: &Wall, density: f64, remarks: &mut Remarks) {
-    let (isotherm, ambient) = (&setup.substance.isotherm, setup.settings.density);
-    let warmth = temperature.zip(setup.settings.heat).map_or(1.0, |(own, heat)| own / heat.temperature);
-    let [shown, pressure] = [density, warmth * isotherm.pressure(density)].map(|value| with_digits(value, 6));
-    remarks.results.push(format!("reservoir `{name}`: density {shown}, pressure {pressure}"));
-    remarks.warn_if(
-        isotherm.coexistence().is_none() && !(0.5..=2.0).contains(&(warmth * density / ambient)),
-        format!(
-            "the reservoir `{name}` has {} times the pressure of --density, which is {}, so the flow will be near sonic; \
-             for a difference of pressure, use reservoir:overpressure=P",
-            rounded(warmth * density / ambient),
-            with_digits(isotherm.pressure(ambient), 6)
-        ),
-    );
-}
-
-fn inflows(setup: &Setup, remarks: &mut Remarks) {
-    let (mut net, mut gross) = (0.0, 0.0);
-    for wall in setup.walls.iter().filter(|wall| matches!(wall.kind, WallKind::Inflow { .. })) {
-        let velocity =
-            |corner: &Corner| Constraint::find(&setup.constraints, corner.node).map_or([0.0; 3], |held| held.velocity);
-        let entering: f64 = wall.corners.iter().map(|corner| -dot(velocity(corner), corner.normal)).sum();
-        let rate = with_digits(entering * setup.settings.density, 6);
-        remarks.results.push(format!("inflow `{}`: brings in a mass of {rate} in unit time", wall.name));
-        (net, gross) = (net + entering, gross + entering.abs());
-    }
-    let has_reservoir = setup.walls.iter().any(|wall| matches!(wall.kind, WallKind::Reservoir { .. }));
-    let (lack, fate) = if net > 0.0 { ("out", "double") } else { ("in", "be gone") };
-    remarks.warn_if(
-        !has_reservoir && net.abs() > 1e-6 * gross,
-        format!(
-            "the imposed flow has no way {lack}, so the mass will {fate} by the time {}; add --wall NAME=reservoir",
-            rounded(setup.extent.volume / net.abs())
-        ),
-    );
 }

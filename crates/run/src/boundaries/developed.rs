@@ -3,19 +3,16 @@
 //! It solves −∇²w = 1 on the opening's facets, with w = 0 where a no-slip wall meets them. In 2D that is a parabola,
 //! which linear elements give exactly at the nodes.
 
-use std::collections::BTreeMap;
-
 use fluctfem_cli::Result;
-use fluctfem_formats::{Geometry, OperatorFolder};
-use fluctfem_mesh::Element;
-use fluctfem_schema::tensor::{Point, add, cross, dot, length};
+use fluctfem_formats::OperatorFolder;
+use fluctfem_schema::tensor::{add, cross, dot, length};
 use fluctfem_schema::{Wall, WallKind};
+
+use super::facets::{Vertex, facets, nodes_of};
 
 /// A factor for each corner of the opening, whose mean by area is 1; or what prevents it.
 pub(super) fn profile(opening: &Wall, walls: &[Wall], folder: &OperatorFolder) -> Result<Result<Vec<f64>, String>> {
-    let mut nodes: Vec<u32> = opening.corners.iter().map(|corner| corner.node).collect();
-    nodes.sort_unstable();
-    nodes.dedup();
+    let nodes = nodes_of(opening);
     let mut is_held = vec![false; nodes.len()];
     let rims = walls.iter().filter(|wall| matches!(wall.kind, WallKind::NoSlip { .. })).flat_map(|wall| &wall.corners);
     rims.filter_map(|corner| nodes.binary_search(&corner.node).ok()).for_each(|place| is_held[place] = true);
@@ -40,34 +37,6 @@ pub(super) fn profile(opening: &Wall, walls: &[Wall], folder: &OperatorFolder) -
             Err("no-slip walls hold all its nodes; refine the mesh there".into())
         }
     }))
-}
-
-/// A place among the opening's nodes, and the position of this periodic image.
-type Vertex = (usize, Point);
-
-/// The facets of cells that lie on the boundary, with all their corners among `nodes`.
-fn facets(geometry: &Geometry, nodes: &[u32]) -> Vec<Vec<Vertex>> {
-    let vertex = |point: u32| {
-        let place = nodes.binary_search(&geometry.node_of_point[point as usize]).ok()?;
-        Some((place, geometry.points[point as usize]))
-    };
-    let mut found: BTreeMap<Vec<u32>, Vec<Vertex>> = BTreeMap::new();
-    for block in &geometry.blocks {
-        let element = block.element.parse::<Element>().ok().filter(|element| element.corners().len() == block.corners);
-        let local_facets = element.map_or(&[][..], Element::facets);
-        for (cell, local) in
-            block.points.chunks(block.corners).flat_map(|cell| local_facets.iter().map(move |local| (cell, local)))
-        {
-            let Some(facet) = local.iter().map(|&corner| vertex(cell[corner])).collect() else { continue };
-            let mut points: Vec<u32> = local.iter().map(|&corner| cell[corner]).collect();
-            points.sort_unstable();
-            // One that two cells share lies inside.
-            if found.remove(&points).is_none() {
-                found.insert(points, facet);
-            }
-        }
-    }
-    found.into_values().collect()
 }
 
 struct Poisson {

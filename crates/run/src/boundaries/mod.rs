@@ -1,19 +1,37 @@
 //! From the options that name boundaries to the walls of the whole mesh. They take memory only for its surface.
 
 mod developed;
+mod facets;
+mod levels;
 
 use fluctfem_cli::{Error, Result};
 use fluctfem_formats::{BoundaryGroup, OperatorFolder};
-use fluctfem_schema::{Corner, Scheme, Wall, WallKind};
+use fluctfem_schema::{Corner, Scheme, Settings, Wall, WallKind};
 
-use crate::case::{Case, Components, Level, Motion, Named, WallOption};
+use crate::case::{Case, Components, Motion, Named, WallOption};
+use crate::extent::Extent;
 use crate::fluid::Substance;
-use crate::wording::with_digits;
 use crate::world::World;
 
 /// Collective.
-pub(crate) fn walls(case: &Case, substance: &Substance, folder: &OperatorFolder, world: &World) -> Result<Vec<Wall>> {
-    let mut walls = world.agree(named_walls(case, substance, folder))?;
+pub(crate) fn walls(
+    case: &Case,
+    (settings, substance): (&Settings, &Substance),
+    (folder, extent): (&OperatorFolder, &Extent),
+    world: &World,
+) -> Result<Vec<Wall>> {
+    let mut walls = world.agree(named_walls(case, folder))?;
+    world.agree(
+        walls.iter_mut().try_for_each(|wall| levels::settle(wall, case, substance, (extent, settings.acceleration))),
+    )?;
+    if walls.iter().any(needs_slopes) {
+        let slopes: Vec<Vec<_>> = world.delegate(|| {
+            let Some(geometry) = folder.geometry()? else { return Ok(Vec::new()) };
+            let of = |wall| if needs_slopes(wall) { facets::slopes(wall, &geometry) } else { Vec::new() };
+            Ok(walls.iter().map(of).collect())
+        })?;
+        walls.iter_mut().zip(slopes).for_each(|(wall, slopes)| wall.slopes = slopes);
+    }
     for place in 0..walls.len() {
         let asks = |option: &&WallOption| option.name == walls[place].name;
         if let Some(option @ WallOption { motion: Motion::DevelopedInflow(_), .. }) = case.wall.iter().find(asks) {
@@ -29,7 +47,12 @@ pub(crate) fn walls(case: &Case, substance: &Substance, folder: &OperatorFolder,
     Ok(walls)
 }
 
-fn named_walls(case: &Case, substance: &Substance, folder: &OperatorFolder) -> Result<Vec<Wall>> {
+/// To tell which of its edges jut, or for the pull of its contact lines.
+pub(crate) fn needs_slopes(wall: &Wall) -> bool {
+    wall.kind == WallKind::Slip || wall.contact_angle != 90.0
+}
+
+fn named_walls(case: &Case, folder: &OperatorFolder) -> Result<Vec<Wall>> {
     type Apply = fn(&mut Wall, f64);
     let properties: [(&str, &[Named], Apply); 3] = [
         ("--contact-angle", &case.contact_angle, |wall, angle| wall.contact_angle = angle),
@@ -52,7 +75,7 @@ fn named_walls(case: &Case, substance: &Substance, folder: &OperatorFolder) -> R
             // For the implicit schemes a repeat stays, as it is part of a stored run's checksum.
             Some(_) if case.scheme == Some(Scheme::Split) => {}
             _ => {
-                let kind = kind(option, case, substance, folder.info().dimension)?;
+                let kind = kind(option, case, folder.info().dimension)?;
                 walls.push(Wall::new(&option.name, kind, corners(&groups, "--wall", &option.name)?));
             }
         }
@@ -103,7 +126,8 @@ fn locate(walls: &mut [Wall], folder: &OperatorFolder) -> Result<()> {
     })?)
 }
 
-fn kind(option: &WallOption, case: &Case, substance: &Substance, dimension: usize) -> Result<WallKind> {
+/// With the density outside an opening still to be settled.
+fn kind(option: &WallOption, case: &Case, dimension: usize) -> Result<WallKind> {
     let vector = |given: &Components, what: &str| given.vector(dimension, format_args!("--wall {option}: {what}"));
     let zero = [0.0; 3];
     Ok(match &option.motion {
@@ -124,42 +148,10 @@ fn kind(option: &WallOption, case: &Case, substance: &Substance, dimension: usiz
             };
             WallKind::NoSlip { velocity: zero, spin, centre: vector(centre, "the centre")? }
         }
-        Motion::Reservoir(level) => {
-            let held = case.wall_temperature.iter().find(|held| held.name == option.name);
-            let warmth = held.map_or(1.0, |held| held.value / case.temperature);
-            let density = reservoir_density(*level, warmth, case, substance);
-            WallKind::Reservoir {
-                density: density.map_err(|problem| Error::input(format!("--wall {option}: {problem}")))?,
-            }
-        }
+        Motion::Reservoir(_) => WallKind::Reservoir { density: case.density },
+        Motion::Outlet(_) => WallKind::Outlet { density: case.density },
         Motion::Inflow(u) | Motion::DevelopedInflow(u) => {
             WallKind::Inflow { velocity: vector(u, "the velocity")?, profile: None }
         }
     })
-}
-
-/// A pressure is met in the phase of `--density`. `warmth` is the temperature of a gas with heat over `--temperature`.
-fn reservoir_density(level: Level, warmth: f64, case: &Case, substance: &Substance) -> Result<f64, String> {
-    let isotherm = &substance.isotherm;
-    let at = |pressure: f64| {
-        isotherm.density_at(pressure / warmth, case.density).filter(|density| density.is_finite()).ok_or_else(|| {
-            let [wanted, own] = [pressure, isotherm.pressure(case.density)].map(|value| with_digits(value, 6));
-            format!("the phase of --density, whose pressure is {own}, never has the pressure {wanted}; give another, or a density")
-        })
-    };
-    let density = match level {
-        Level::Ambient => case.density,
-        Level::Overpressure(0.0) => case.density / warmth,
-        Level::Density(density) => density,
-        Level::Pressure(pressure) => at(pressure)?,
-        Level::Overpressure(excess) => at(isotherm.pressure(case.density) + excess)?,
-    };
-    let shown = with_digits(density, 6);
-    substance.admit(density, f64::INFINITY).map_err(|problem| format!("the density {shown} {problem}"))?;
-    if isotherm.stiffness(density) <= 0.0 {
-        return Err(format!(
-            "a reservoir at the density {shown} would be unstable; give one at which pressure rises with density"
-        ));
-    }
-    Ok(density)
 }

@@ -117,7 +117,7 @@ options! {
     "Boundaries (each option is repeatable)" {
         /// natural (the default), slip, no-slip, no-slip:UX,UY,UZ (sliding), rotating:OMEGA@CX,CY (2D),
         /// rotating:WX,WY,WZ@CX,CY,CZ (3D), reservoir, reservoir:DENSITY, reservoir:pressure=P, reservoir:overpressure=P,
-        /// inflow:UX,UY,UZ or developed-inflow:UX,UY,UZ
+        /// reservoir:hydrostatic, outlet (which takes what reservoir takes), inflow:UX,UY,UZ or developed-inflow:UX,UY,UZ
         wall: Vec<WallOption> = repeated(str::parse).shown_as("NAME=KIND"),
         /// Measured through the liquid [default: 90]
         contact_angle: Vec<Named> = repeated(|text| Named::parse(text, angle)).shown_as("NAME=DEGREES").needs_split(),

@@ -105,11 +105,11 @@ impl Serialize for Named {
     }
 }
 
-/// A boundary's name, which may hold any sign, and what is said of it. Only a reservoir's kind may hold a `=`.
+/// A boundary's name, which may hold any sign, and what is said of it. Only an opening's kind may hold a `=`.
 pub(super) fn split_name(text: &str) -> Option<(&str, &str)> {
     let (head, _) = text.rsplit_once('=')?;
-    let is_reservoir = |(_, kind): &(&str, &str)| kind.starts_with("reservoir:");
-    let name = head.rsplit_once('=').filter(is_reservoir).map_or(head, |(name, _)| name);
+    let has_level = |(_, kind): &(&str, &str)| kind.starts_with("reservoir:") || kind.starts_with("outlet:");
+    let name = head.rsplit_once('=').filter(has_level).map_or(head, |(name, _)| name);
     Some((name, &text[name.len() + 1..]))
 }
 

@@ -51,7 +51,8 @@ pub(super) fn restore(simulation: &mut Simulation, run: &Path, history: &mut His
 /// Any number of processes may have written the checkpoint, so each reader goes through all its parts.
 fn read(simulation: &Simulation, run: &Path, history: &History, checkpoint: &Checkpoint) -> Result<Vec<Option<State>>> {
     let (portion, fields) = (&simulation.portion, simulation.ensemble().fields());
-    let unread = State { columns: vec![vec![f64::NAN; portion.volumes.len()]; fields.len()] };
+    let mut unread = State::at_rest(fields, portion.volumes.len());
+    unread.columns[0].fill(f64::NAN);
     let mut states = vec![Some(unread); portion.replicas.len()];
     let place = |replica: u32| replica.wrapping_sub(portion.replicas.start) as usize;
     for failure in &history.failures {
