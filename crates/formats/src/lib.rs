@@ -12,6 +12,7 @@ mod lock;
 mod matrix;
 mod numbers;
 mod operators;
+mod quantity;
 mod run;
 mod staging;
 mod table;

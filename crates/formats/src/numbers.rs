@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::open_input;
 use crate::table::Table;
-use crate::text::spreadsheet::Spreadsheet;
+use crate::text::spreadsheet::{PlainName, Spreadsheet};
 use crate::{Error, Result};
 
 pub(crate) struct NumberFile {
@@ -15,20 +15,35 @@ pub(crate) struct NumberFile {
 
 enum Source {
     Parquet(Box<Table>),
-    Csv { example: &'static [&'static str], names: Vec<String> },
+    Csv { example: &'static [&'static str], plain_name: PlainName, names: Vec<String> },
 }
 
 impl NumberFile {
     /// `example` is a right header. Its first name marks the header of a CSV file.
     pub(crate) fn open(path: &Path, example: &'static [&'static str]) -> Result<Self> {
+        Self::open_with_synonyms(path, example, |name| name)
+    }
+
+    pub(crate) fn open_with_synonyms(
+        path: &Path,
+        example: &'static [&'static str],
+        plain_name: PlainName,
+    ) -> Result<Self> {
         let mut magic = Vec::new();
         open_input(path)?.take(4).read_to_end(&mut magic).map_err(Error::reading(path))?;
         let source = if magic == b"PAR1" {
             Source::Parquet(Box::new(Table::open(path)?))
         } else {
-            Source::Csv { example, names: sheet(path, example)?.names().to_vec() }
+            Source::Csv { example, plain_name, names: sheet(path, example, plain_name)?.names().to_vec() }
         };
         Ok(Self { path: path.into(), source })
+    }
+
+    pub(crate) fn names(&self) -> Vec<String> {
+        match &self.source {
+            Source::Parquet(table) => table.names(),
+            Source::Csv { names, .. } => names.clone(),
+        }
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {
@@ -56,7 +71,7 @@ impl NumberFile {
                     visit(&values).map_err(|problem| batch.error(row, problem))
                 })
             }),
-            Source::Csv { example, names } => {
+            Source::Csv { example, plain_name, names } => {
                 let find = |name: &&str| {
                     let mut matching = (0..names.len()).filter(|&column| names[column].eq_ignore_ascii_case(name));
                     match (matching.next(), matching.next()) {
@@ -67,12 +82,12 @@ impl NumberFile {
                 };
                 let columns = wanted.iter().map(find).collect::<Result<Vec<_>, _>>();
                 let columns = columns.map_err(|problem| Error::invalid(&self.path, problem))?;
-                sheet(&self.path, example)?.read(&columns, visit).map_err(Error::in_text(&self.path))
+                sheet(&self.path, example, *plain_name)?.read(&columns, visit).map_err(Error::in_text(&self.path))
             }
         }
     }
 }
 
-fn sheet(path: &Path, example: &[&str]) -> Result<Spreadsheet<'static>> {
-    Spreadsheet::headed_like(open_input(path)?, example).map_err(Error::in_text(path))
+fn sheet(path: &Path, example: &[&str], plain_name: PlainName) -> Result<Spreadsheet<'static>> {
+    Spreadsheet::headed_with_synonyms(open_input(path)?, example, plain_name).map_err(Error::in_text(path))
 }

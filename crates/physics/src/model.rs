@@ -117,7 +117,7 @@ fn summarise<R: Real, const D: usize, const C: usize>(setup: &Setup<R, D, C>) ->
     Ok(Summary {
         fewest_molecules: properties.density / (inverse_volume * properties.molecule),
         viscous_number: properties.dt * friction / (2.0 * d * properties.density),
-        acoustic_number: properties.dt * properties.sound_speed_squared.sqrt() * wave_number / d,
+        acoustic_number: properties.dt * setup.isotherm.stiffness(properties.density).abs().sqrt() * wave_number / d,
         substeps: substeps as u64,
         longest_substep: setup.longest_substep * properties.units.time(),
         density_variance: start::density_variance(setup),

@@ -4,7 +4,7 @@ use fluctfem_cli::{Error, Result};
 use fluctfem_schema::{FreeEnergy, Heat, Mixture, Precision, Scheme, Settings, Variates};
 
 use crate::case::{Case, Components, DEFAULT_SCHEME};
-use crate::fluid::Substance;
+use crate::fluid::{Substance, Tabulated};
 use crate::wording::flag;
 
 const DOUBLE_TOLERANCE: f64 = 1e-8;
@@ -26,6 +26,7 @@ pub(crate) fn demand_for_split(case: &Case) -> Option<String> {
 pub(crate) fn settle(case: &mut Case, dimension: usize) -> Result<(Settings, Substance)> {
     let scheme = settle_scheme(case)?;
     let thermal_energy = case.kb * case.temperature;
+    let table = Tabulated::read(case)?;
     let sound_speed_squared = settle_sound(case, thermal_energy)?;
     let duration = case.dt.unwrap_or(0.0) * case.steps.unwrap_or(0) as f64;
     if ![thermal_energy, sound_speed_squared, duration].into_iter().all(f64::is_finite) {
@@ -35,7 +36,7 @@ pub(crate) fn settle(case: &mut Case, dimension: usize) -> Result<(Settings, Sub
     case.acceleration = Some(Components(acceleration[..dimension].to_vec()));
     let default_tolerance = if case.precision == Precision::Single { SINGLE_TOLERANCE } else { DOUBLE_TOLERANCE };
 
-    let substance = Substance::new(case, sound_speed_squared)?;
+    let substance = Substance::new(case, table, sound_speed_squared)?;
     let settings = Settings {
         scheme,
         theta: case.theta,

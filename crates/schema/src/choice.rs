@@ -62,6 +62,21 @@ choice!(
     FreeEnergy { Renormalised = "renormalised", Bare = "bare" }
 );
 
+choice!(
+    /// The curve that a fluid's table gets.
+    Interpolation {
+        /// Smoothed as far as the rows scatter, and bridged where they lack one loop.
+        Smooth = "smooth",
+        /// Through the rows as they are.
+        Cubic = "cubic",
+    }
+);
+
+impl Interpolation {
+    /// That of a stored run which names none.
+    pub const UNRECORDED: Self = Self::Cubic;
+}
+
 choice!(Instructions {
     /// What the compiler makes of plain loops: SSE2 on x86-64, and NEON with fused products on 64-bit ARM.
     Portable = "portable",

@@ -16,7 +16,7 @@ mod settings;
 pub mod tensor;
 
 pub use boundary::{Constraint, Corner, Wall, WallKind};
-pub use choice::{FreeEnergy, Instructions, Precision, Scheme, Variates};
+pub use choice::{FreeEnergy, Instructions, Interpolation, Precision, Scheme, Variates};
 pub use ensemble::Ensemble;
 pub use fields::{Field, Role, State};
 pub use lattice::{Lattice, StencilEntry};

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::ideal::Ideal;
 use crate::isotherm::Isotherm;
+use crate::lennard_jones::LennardJones;
 use crate::table::{Table, TableError};
 use crate::van_der_waals::VanDerWaals;
 
@@ -30,6 +31,12 @@ impl Fluid {
     ) -> Self {
         let a = 9.0 * sound_speed_squared * critical_temperature / (8.0 * critical_density * temperature);
         Self::VanDerWaals { a, b: 1.0 / (3.0 * critical_density) }
+    }
+
+    /// Without a critical density and temperature, in its reduced units. None at a temperature that its equation lacks.
+    pub fn lennard_jones(critical: Option<(f64, f64)>, temperature: f64, sound_speed_squared: f64) -> Option<Self> {
+        let critical = critical.unwrap_or((LennardJones::CRITICAL_DENSITY, LennardJones::CRITICAL_TEMPERATURE));
+        Some(Self::Other(Arc::new(LennardJones::new(critical.0, critical.1, temperature, sound_speed_squared)?)))
     }
 
     /// From rows in any order.

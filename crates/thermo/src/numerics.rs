@@ -14,6 +14,31 @@ pub(crate) fn crossing(range: Range<f64>, is_past: impl Fn(f64) -> bool) -> f64 
     f64::from_bits(high)
 }
 
+/// Where `function` starts or ceases to be positive, which it must do at most once between two rising `marks`.
+pub(crate) fn sign_changes(marks: impl Iterator<Item = f64>, function: impl Fn(f64) -> f64) -> Vec<f64> {
+    let signs: Vec<(f64, bool)> = marks.map(|mark| (mark, function(mark) > 0.0)).collect();
+    let changes = signs.windows(2).filter(|pair| pair[0].1 != pair[1].1);
+    changes.map(|pair| crossing(pair[0].0..pair[1].0, |at| (function(at) > 0.0) == pair[1].1)).collect()
+}
+
+/// Gaussian elimination with pivoting.
+pub(crate) fn solve<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
+    for k in 0..N {
+        let pivot = (k..N).max_by(|&a, &b| matrix[a][k].abs().total_cmp(&matrix[b][k].abs())).unwrap_or(k);
+        matrix.swap(k, pivot);
+        right.swap(k, pivot);
+        for row in k + 1..N {
+            let factor = matrix[row][k] / matrix[k][k];
+            matrix[row] = std::array::from_fn(|column| matrix[row][column] - factor * matrix[k][column]);
+            right[row] -= factor * right[k];
+        }
+    }
+    for k in (0..N).rev() {
+        right[k] = (right[k] - (k + 1..N).map(|column| matrix[k][column] * right[column]).sum::<f64>()) / matrix[k][k];
+    }
+    right
+}
+
 /// The midpoint rule in an angle that crowds the points at the ends: fourth order for what vanishes there.
 pub(crate) fn integral(range: Range<f64>, function: impl Fn(f64) -> f64) -> f64 {
     const POINTS: usize = 1024;

@@ -5,6 +5,7 @@ mod cases;
 mod cluster;
 mod combinations;
 mod failure;
+mod fluids;
 mod format_1;
 mod physics;
 mod resume;
@@ -39,6 +40,13 @@ fn square() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.box_operators("a", "--size 120,120 --cells 6,6 --element tri --periodic x");
     sandbox
+}
+
+/// The number after `label` in a program's output.
+#[track_caller]
+fn figure(text: &str, label: &str) -> f64 {
+    let rest = text.split_once(label).unwrap_or_else(|| panic!("no `{label}` in {text}")).1;
+    rest.split([' ', ',', '\n', '%', ';']).find(|word| !word.is_empty()).unwrap().parse().unwrap()
 }
 
 /// Every row that a run has committed.

@@ -6,17 +6,10 @@ use std::fs;
 use fluctfem_formats::{FluidTable, Nodes, RunFolder};
 use fluctfem_tests::Sandbox;
 
-use crate::{LIQUID, Rows, SIMULATE, SPLIT_CASES, square};
+use crate::{LIQUID, Rows, SIMULATE, SPLIT_CASES, figure, square};
 
 fn nodes(sandbox: &Sandbox) -> Nodes {
     RunFolder::open(&sandbox.path("run")).unwrap().nodes().unwrap()
-}
-
-/// The number after `label` in a program's output.
-#[track_caller]
-fn figure(text: &str, label: &str) -> f64 {
-    let rest = text.split_once(label).unwrap_or_else(|| panic!("no `{label}` in {text}")).1;
-    rest.split([' ', ',', '\n', '%', ';']).find(|word| !word.is_empty()).unwrap().parse().unwrap()
 }
 
 #[test]

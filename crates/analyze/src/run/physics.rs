@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use fluctfem_cli::Error;
 use fluctfem_formats::{FLUID_COPY, FluidTable, RunFolder};
-use fluctfem_schema::{Field, Heat, Mixture, Role};
+use fluctfem_schema::{Field, Heat, Interpolation, Mixture, Role};
 use fluctfem_stats::{Law, padded};
-use fluctfem_thermo::{Fluid, Isotherm};
+use fluctfem_thermo::{Fluid, Isotherm, Table};
 use serde_json::Value;
 
 pub(crate) struct Physics {
@@ -71,11 +71,15 @@ impl Physics {
                 positive("temperature")?,
                 info.sound_speed_squared,
             ),
+            Some("lennard-jones") => {
+                let critical = number("critical_density")?.map(|_| positive("critical_density")).transpose()?;
+                let critical = critical.zip(number("critical_temperature")?);
+                Fluid::lennard_jones(critical, info.temperature, info.sound_speed_squared)
+                    .ok_or_else(|| invalid("`temperature` lies outside the Lennard-Jones equation of state".into()))?
+            }
             Some(_) => {
-                let path = folder.path().join(FLUID_COPY);
-                let FluidTable { densities, pressures } = FluidTable::read(&path)?;
-                Fluid::table(&densities, &pressures)
-                    .map_err(|error| Error::input(format!("{}: {error}", path.display())))?
+                let curve = keys["interpolation"].as_str().map_or(Ok(Interpolation::UNRECORDED), str::parse);
+                stored_table(folder, curve.map_err(|problem| invalid(format!("`interpolation`: {problem}")))?)?
             }
         };
         let isotherm = fluid.isotherm(info.sound_speed_squared);
@@ -144,6 +148,16 @@ impl Physics {
     pub fn is_ideal_gas(&self) -> bool {
         matches!(self.fluid, Fluid::Ideal) && self.capillarity == 0.0
     }
+}
+
+fn stored_table(folder: &RunFolder, interpolation: Interpolation) -> Result<Fluid, Error> {
+    let path = folder.path().join(FLUID_COPY);
+    let FluidTable { densities, pressures, .. } = FluidTable::read(&path)?;
+    let table = match interpolation {
+        Interpolation::Smooth => Table::new(&densities, &pressures),
+        Interpolation::Cubic => Table::unsmoothed(&densities, &pressures),
+    };
+    Ok(Fluid::Other(Arc::new(table.map_err(|error| Error::input(format!("{}: {error}", path.display())))?)))
 }
 
 impl Opening {

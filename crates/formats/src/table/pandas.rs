@@ -5,7 +5,7 @@ use serde_json::Value;
 
 #[derive(Deserialize)]
 pub(super) struct RangeIndex {
-    name: String,
+    pub name: String,
     start: i64,
     stop: i64,
     step: i64,

@@ -59,6 +59,11 @@ impl Table {
         self.metadata.metadata().file_metadata().created_by().is_some_and(|writer| writer.starts_with("parquet-rs"))
     }
 
+    pub(crate) fn names(&self) -> Vec<String> {
+        let columns = self.metadata.schema().fields().iter().map(|field| field.name().clone());
+        columns.chain(self.index.as_ref().map(|index| index.name.clone())).collect()
+    }
+
     pub(crate) fn numeric_names(&self) -> Vec<String> {
         let numeric = self.metadata.schema().fields().iter().filter(|field| field.data_type().is_numeric());
         numeric.map(|field| field.name().clone()).collect()

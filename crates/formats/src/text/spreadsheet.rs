@@ -7,6 +7,9 @@ use super::{TextError, UTF8_MARK, decode, excerpt, parse_real, utf16_order};
 /// The header must lie within this many bytes; titles and comments may stand above it.
 const HEADER_WINDOW: u64 = 1 << 16;
 
+/// Gives the example's name for a column that means the same, and leaves any other.
+pub(crate) type PlainName = fn(&str) -> &str;
+
 /// A file whose header has been read.
 pub(crate) struct Spreadsheet<'a> {
     input: Box<dyn BufRead + 'a>,
@@ -18,7 +21,15 @@ pub(crate) struct Spreadsheet<'a> {
 impl<'a> Spreadsheet<'a> {
     /// `example` is a right header of at least two names. The first line that has a column called like the first of
     /// them, in any letter case, is the header.
-    pub(crate) fn headed_like(mut input: impl Read + 'a, example: &[&str]) -> Result<Self, TextError> {
+    pub(crate) fn headed_like(input: impl Read + 'a, example: &[&str]) -> Result<Self, TextError> {
+        Self::headed_with_synonyms(input, example, |name| name)
+    }
+
+    pub(crate) fn headed_with_synonyms(
+        mut input: impl Read + 'a,
+        example: &[&str],
+        plain_name: PlainName,
+    ) -> Result<Self, TextError> {
         let mut start = Vec::new();
         input.by_ref().take(HEADER_WINDOW).read_to_end(&mut start)?;
         if utf16_order(&start).is_some() {
@@ -35,7 +46,7 @@ impl<'a> Spreadsheet<'a> {
             let length = rest.iter().position(|byte| matches!(byte, b'\r' | b'\n')).unwrap_or(rest.len());
             offset += length + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 };
             header_line += 1;
-            if let Some((delimiter, names)) = parse_header(&rest[..length], example[0], example[1]) {
+            if let Some((delimiter, names)) = parse_header(&rest[..length], example[0], example[1], plain_name) {
                 let mut start = Cursor::new(start);
                 start.set_position(offset as u64);
                 return Ok(Self { input: Box::new(BufReader::new(start.chain(input))), delimiter, names, header_line });
@@ -116,15 +127,27 @@ impl<'a> Spreadsheet<'a> {
     }
 }
 
-fn parse_header(line: &[u8], key: &str, second: &str) -> Option<(u8, Vec<String>)> {
+fn parse_header(line: &[u8], key: &str, second: &str, plain_name: PlainName) -> Option<(u8, Vec<String>)> {
     // numpy.savetxt puts `# ` before a header.
     let line = line.strip_prefix(b"#").unwrap_or(line);
     b",;\t| ".iter().find_map(|&delimiter| {
         let names: Vec<String> = split(line, delimiter).iter().map(|name| name.to_lowercase()).collect();
+        let names = if delimiter == b' ' { join_units(names) } else { names };
+        let means = |plain: &str| names.iter().any(|name| plain_name(name) == plain);
         // A title may well hold the key as a word, but hardly the second name too.
-        let plausible = delimiter != b' ' || names.iter().any(|name| name == second);
-        (plausible && names.len() > 1 && names.iter().any(|name| name == key)).then_some((delimiter, names))
+        let is_plain = delimiter != b' ' && names.iter().any(|name| name == key);
+        (names.len() > 1 && (is_plain || means(key) && means(second))).then_some((delimiter, names))
     })
+}
+
+/// Where spaces part the columns, a name with a unit runs up to its closing bracket, as in `Sound Spd. (m/s)`.
+fn join_units(words: Vec<String>) -> Vec<String> {
+    let closes = |word: &String| word.ends_with([')', ']']);
+    if !words.iter().any(|word| word.starts_with(['(', '['])) {
+        return words;
+    }
+    let (with_units, rest) = words.split_at(words.iter().rposition(closes).map_or(0, |last| last + 1));
+    with_units.split_inclusive(closes).map(|name| name.join(" ")).chain(rest.iter().cloned()).collect()
 }
 
 /// Reads up to a line end outside quotes, be it LF, CRLF or CR. Gives the lines read, which is 0 at the file's end.

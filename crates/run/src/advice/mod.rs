@@ -6,6 +6,7 @@ mod openings;
 mod phases;
 mod remarks;
 mod step;
+mod table;
 mod units;
 mod walls;
 
@@ -20,6 +21,7 @@ use crate::setup::Setup;
 pub(crate) fn opening(setup: &Setup, summary: &Summary) -> Remarks {
     let mut remarks = Remarks::default();
     units::advise(setup, summary, &mut remarks);
+    table::advise(setup, &mut remarks);
     step::advise(setup, summary, &mut remarks);
     phases::advise(setup, summary, &mut remarks);
     mixture::advise(setup, summary, &mut remarks);

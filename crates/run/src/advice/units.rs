@@ -30,9 +30,6 @@ pub(super) fn advise(setup: &Setup, summary: &Summary, remarks: &mut Remarks) {
                 .into(),
         );
     }
-    if setup.substance.table.is_some() && case.sound_speed_squared == Some(case.temperature) {
-        remarks.notes.push("a table does not give the molecule's mass, so it is --kb; --molecular-mass sets it".into());
-    }
     remarks.warn_if(
         is_laboratory && molecules * depth > MOST_MOLECULES,
         format!("{mixed}; SI needs a mesh in metres, so for one in nanometres use `assemble --scale 1e-9`"),
@@ -46,7 +43,7 @@ pub(super) fn advise(setup: &Setup, summary: &Summary, remarks: &mut Remarks) {
     let forgotten = [
         ("--viscosity", is_unset("viscosity")),
         ("--temperature", is_unset("temperature")),
-        ("--sound-speed-squared", case.sound_speed_squared == Some(case.temperature)),
+        ("--sound-speed-squared", case.molecular_mass.is_none() && case.sound_speed_squared == Some(case.temperature)),
     ];
     let forgotten: Vec<&str> =
         forgotten.into_iter().filter_map(|(flag, is_default)| is_default.then_some(flag)).collect();
@@ -61,13 +58,26 @@ pub(super) fn advise(setup: &Setup, summary: &Summary, remarks: &mut Remarks) {
 
 fn advise_on_preset(Setup { case, settings, .. }: &Setup, preset: &Preset, remarks: &mut Remarks) {
     let values = case.values();
-    let is_replaced = |name: &&str| values[*name].as_f64() != preset.value(name);
+    // Any other fluid has its own stiffness.
+    let is_ideal = case.fluid.is("ideal");
+    let is_replaced =
+        |name: &&str| values[*name].as_f64() != preset.value(name) && (is_ideal || *name != "sound_speed_squared");
     let replaced: Vec<_> = preset.properties.iter().map(|property| property.0).filter(is_replaced).map(flag).collect();
     let except =
         if replaced.is_empty() { String::new() } else { format!(". This run has another {}", replaced.join(", ")) };
-    remarks.notes.push(format!("{}: {}{except}", preset.name, preset.about));
     // A liquid's preset gives its stiffness, and so cannot give its molecule too.
-    let stands_in = preset.value("sound_speed_squared").is_some() && case.fluid.is("ideal");
+    let stands_in = preset.value("sound_speed_squared").is_some() && is_ideal;
+    let model = if !is_ideal {
+        format!(". Its pressure is that of --fluid {}", case.fluid)
+    } else if stands_in && case.sound_speed_squared == preset.value("sound_speed_squared") {
+        let name = preset.name;
+        format!(
+            ". It runs as an ideal gas of {name}'s isothermal compressibility, so only differences of pressure have a meaning"
+        )
+    } else {
+        String::new()
+    };
+    remarks.notes.push(format!("{}: {}{model}{except}", preset.name, preset.about));
     let needs_molecule = (settings.mixture.is_some() && settings.thermal_energy > 0.0) || case.molecular_mass.is_some();
     remarks.warn_if(
         stands_in && needs_molecule,

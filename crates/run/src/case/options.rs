@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use fluctfem_cli::parse::{finite, non_negative, positive};
 use fluctfem_cli::{Error, Result};
-use fluctfem_schema::{FreeEnergy, Instructions, Precision, Scheme, Variates};
+use fluctfem_schema::{FreeEnergy, Instructions, Interpolation, Precision, Scheme, Variates};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -84,11 +84,13 @@ options! {
         acceleration: Option<Components> = optional(str::parse).shown_as("GX,GY,GZ"),
     }
     "Liquid and vapour" {
-        /// ideal, van-der-waals, or a Parquet or CSV file with the columns rho and pressure
-        fluid: NameOrFile = name_or_file(&["ideal", "van-der-waals"]).needs_split(),
-        /// Of the van der Waals fluid
+        /// ideal, van-der-waals, lennard-jones, or a Parquet or CSV file with columns of density and pressure
+        fluid: NameOrFile = name_or_file(crate::fluid::NAMES).needs_split(),
+        /// Of a table: smooth, or cubic (through the rows as they are, and never bridged) [default: smooth]
+        interpolation: Option<Interpolation> = optional(str::parse).shown_as("CURVE"),
+        /// Of van der Waals, or to scale Lennard-Jones from its reduced units
         critical_density: Option<f64> = optional(positive).shown_as("RHO"),
-        /// Of the van der Waals fluid
+        /// Of van der Waals, or to scale Lennard-Jones from its reduced units
         critical_temperature: Option<f64> = optional(positive).shown_as("T"),
         /// The coefficient of half the squared gradient of density in the free energy
         capillarity: f64 = or("0", non_negative).shown_as("KAPPA").needs_split(),

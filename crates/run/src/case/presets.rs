@@ -18,8 +18,7 @@ impl Preset {
     pub(super) const ALL: &[Self] = &[
         Self {
             name: "water",
-            about: "liquid at 298.15 K and 101325 Pa, in SI, from CoolProp 8.1.0. It runs as an ideal gas of water's \
-                    isothermal compressibility, so only differences of pressure have a meaning",
+            about: "liquid at 298.15 K and 101325 Pa, in SI, from CoolProp 8.1.0",
             properties: &[
                 ("kb", BOLTZMANN),
                 ("temperature", "298.15"),

@@ -99,7 +99,7 @@ impl Run {
 
 /// What to continue from, if the folder holds a run with a checkpoint and may be resumed.
 fn earlier_run(setup: &Setup, folder: &Path, earlier: Earlier) -> Result<Option<History>> {
-    if !RunDirectory::inspect(folder, setup.substance.table.as_ref())? {
+    if !RunDirectory::inspect(folder, setup.substance.rows())? {
         return Ok(None);
     }
     if earlier == Earlier::Refuse {

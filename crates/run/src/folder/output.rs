@@ -83,7 +83,7 @@ impl Output {
             self.discard_uncommitted()?;
             self.in_folder(|directory| directory.commit(&record))?;
         } else {
-            let table = setup.substance.table.as_ref();
+            let table = setup.substance.rows();
             self.in_folder(|directory| directory.begin(&record, &setup.folder, &setup.constraints, table))?;
         }
         // Paths in a case file start from its folder.

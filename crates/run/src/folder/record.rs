@@ -4,13 +4,14 @@ use std::path::Path;
 
 use fluctfem_cli::{Error, Result};
 use fluctfem_formats::{FLUID_COPY, FailedReplica, RunFolder};
-use fluctfem_schema::{Counts, FreeEnergy, Scheme};
+use fluctfem_schema::{Counts, FreeEnergy, Interpolation, Scheme};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::job::Earlier;
 use crate::case::{Case, Key, OnResume, keys};
 use crate::checksum::is_checksum;
+use crate::fluid::names_a_table;
 use crate::setup::Setup;
 use crate::simulation::Simulation;
 use crate::start::Start;
@@ -145,6 +146,7 @@ pub(super) struct Inheritance {
     scheme: Option<Scheme>,
     dt: Option<f64>,
     free_energy: Option<FreeEnergy>,
+    interpolation: Option<Interpolation>,
     checkpoint: Option<Checkpoint>,
     #[serde(default)]
     fluid_checksum: String,
@@ -161,10 +163,12 @@ impl Inheritance {
         case.dt = case.dt.or(self.dt.filter(|_| self.scheme == Some(Scheme::Split)));
         // A run from before the option existed is bare.
         case.free_energy = case.free_energy.or(self.checkpoint.map(|_| self.free_energy.unwrap_or(FreeEnergy::Bare)));
-        // The run's copy serves for a table that is gone.
-        let names_a_table = !case.fluid.is("ideal") && !case.fluid.is("van-der-waals");
-        if names_a_table && is_checksum(&self.fluid_checksum) && !case.fluid.path().exists() {
-            case.fluid.0 = folder.join(FLUID_COPY);
+        if names_a_table(case) && is_checksum(&self.fluid_checksum) {
+            case.interpolation.get_or_insert(self.interpolation.unwrap_or(Interpolation::UNRECORDED));
+            // The run's copy serves for a table that is gone.
+            if !case.fluid.path().exists() {
+                case.fluid.0 = folder.join(FLUID_COPY);
+            }
         }
     }
 }
@@ -179,6 +183,9 @@ pub(super) fn resume(setup: &Setup, folder: &Path) -> Result<Option<History>> {
     })?;
     if history.checkpoint.is_none() {
         return Ok(None);
+    }
+    if is_checksum(&history.fluid_checksum) {
+        saved.entry("interpolation").or_insert(json!(Interpolation::UNRECORDED));
     }
     let values = setup.case.values();
     let difference = |key: &Key| {
