@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fluctfem_cli::{Error, Result};
 use fluctfem_formats::FluidTable;
-use fluctfem_schema::Interpolation;
+use fluctfem_schema::{FreeEnergy, Interpolation};
 use fluctfem_thermo::{Coexistence, Fluid, Isotherm, LennardJones, Table};
 
 use crate::case::Case;
@@ -44,6 +44,10 @@ impl Tabulated {
         // A film's depth divides both --kb and the molecule's mass.
         let depth = if (1.1 * BOLTZMANN..1e-6).contains(&case.kb) { BOLTZMANN / case.kb } else { 1.0 };
         let rows = FluidTable::read_with_molecule(path, case.molecular_mass.map(|mass| mass * depth))?;
+        let is_renormalised = case.free_energy != Some(FreeEnergy::Bare) && case.kb * case.temperature > 0.0;
+        if case.interpolation == Some(Interpolation::Cubic) && is_renormalised {
+            return Err(Error::input("--interpolation cubic is too rough for the counterterm; add --free-energy bare"));
+        }
         let curve = match case.interpolation.get_or_insert(Interpolation::Smooth) {
             Interpolation::Smooth => Table::new(&rows.densities, &rows.pressures),
             Interpolation::Cubic => Table::unsmoothed(&rows.densities, &rows.pressures),

@@ -130,7 +130,8 @@ impl Simulation {
 
     /// Collective. Prints the figures that say whether the run makes sense, and warns where it may not.
     pub(crate) fn introduce(&self, start: Option<&Start>) -> Result<()> {
-        let mut remarks = advice::opening(&self.setup, self.ensemble.summary());
+        let spacings = self.spacings(self.portion.replicas.clone().next());
+        let mut remarks = advice::opening(&self.setup, self.ensemble.summary(), spacings.as_ref());
         if let Some(start) = start {
             remarks.notes.extend_from_slice(&start.notes);
             remarks.warnings.extend_from_slice(&start.warnings);
@@ -139,6 +140,20 @@ impl Simulation {
             remarks.warnings.extend(self.warning_of_fast_flow(self.portion.replicas.clone().next()));
         }
         self.setup.world.delegate(|| remarks.tell(self.setup.world.console.as_ref()))
+    }
+
+    /// Collective. By one replica of each process. An ideal gas has no use for them.
+    fn spacings(&self, replica: Option<u32>) -> Option<advice::Spacings> {
+        (!self.setup.settings.is_ideal_gas()).then(|| {
+            let mut state = self.blank_state();
+            replica.into_iter().for_each(|replica| self.ensemble.state(replica, &mut state));
+            advice::Spacings::survey(&self.setup, &self.portion, &state.columns[0])
+        })
+    }
+
+    /// Collective.
+    pub(crate) fn warning_of_pinning(&self, replica: Option<u32>) -> Option<String> {
+        advice::pinning_warning(&self.setup, &self.spacings(replica)?)
     }
 
     /// Collective. Judges by one living replica of each process.

@@ -1,9 +1,9 @@
-//! Real fluids: Lennard-Jones, and tables as their sources give them.
+//! Real fluids: Lennard-Jones, and tables as their sources give them. And the meshes that suit a fluid.
 
 use fluctfem_formats::FluidTable;
 use fluctfem_tests::{Sandbox, root};
 
-use crate::figure;
+use crate::{LIQUID, figure};
 
 const START: &str = "simulate a.ops -o run --overwrite --steps 0";
 const WATER: &str = "--kb 1.380649e-23 --molecular-mass 2.9915e-26 --viscosity 1e-4";
@@ -92,6 +92,7 @@ fn several_loops_and_cold_water_are_bridged_to_their_true_phases() {
         .refuse(&format!("{START} --fluid water-300K-molar.txt --density 1000"), "give --molecular-mass in kilograms");
     let gap = format!("{START} {WATER} --fluid water-with-gap.csv --temperature 500 --density 400");
     sandbox.refuse(&gap, "a gap from the density 10.1202 to 831.746");
+    sandbox.refuse(&format!("{gap} --interpolation cubic"), "add --free-energy bare");
     sandbox.run(&format!("{gap} --interpolation cubic --kb 0")).expect_message("as it is, but the isotherm has a gap");
 }
 
@@ -148,4 +149,55 @@ fn headers_give_their_units_in_any_usual_spelling() {
         let error = read(text).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
     }
+}
+
+#[test]
+fn the_advice_weighs_the_noise_against_the_interface() {
+    let fluid = "--fluid lennard-jones --temperature 1.25 --density 0.3 --capillarity 5.224 --viscosity 1";
+    let on_cubes = |spacing: f64, options: &str| column(spacing).run(&format!("{START} {fluid} {options}"));
+    let outcome = on_cubes(4.0, "").expect_message("the vapour fluctuates too much").expect_message("no spacing suits");
+    assert!(outcome.stdout.contains("keep the fluid: none") && !outcome.stderr.contains("use a spacing"));
+    let least = figure(&outcome.stdout, "the vapour at least");
+    let kept = on_cubes(1.01 * least, "").expect_message("the interface is unresolved");
+    assert!(!kept.stderr.contains("fluctuates too much"), "{}", kept.stderr);
+    on_cubes(0.99 * least, "").expect_message("fluctuates too much");
+
+    // With less noise there is a range, and each warning begins at one of its ends.
+    let quiet = "--kb 0.35";
+    let range = on_cubes(4.0, quiet).stdout.split_once("keep the fluid:").unwrap().1.to_owned();
+    let [lower, upper] = ["from", " to "].map(|label| figure(&range, label));
+    for spacing in [1.01 * lower, 0.99 * upper] {
+        assert!(!on_cubes(spacing, quiet).stderr.contains("warning"));
+    }
+    on_cubes(0.99 * lower, quiet).expect_message("fluctuates too much");
+    on_cubes(1.01 * upper, quiet).expect_message("the interface is unresolved");
+    on_cubes(8.0, "--free-energy bare").expect_message("use --free-energy renormalised");
+}
+
+/// For the ideal gas the shift is half a molecule, and capillarity too weak to matter leaves that.
+#[test]
+fn the_correction_is_given_as_a_share_of_the_density() {
+    let stdout = column(2.0).run(&format!("{START} --density 5 --capillarity 1e-9")).stdout;
+    assert_figure(&stdout, "by about", 100.0 * 0.5 / 40.0, 0.05);
+}
+
+#[test]
+fn an_interface_is_judged_where_it_lies() {
+    let sandbox = Sandbox::new();
+    // Cells of 0.5 up to 30, and of 1.5 from there to 60. Their mean would resolve the interface.
+    let points =
+        "Point(1) = {0, 0, 0}; Point(2) = {30, 0, 0}; Point(3) = {60, 0, 0}; Line(1) = {1, 2}; Line(2) = {2, 3};";
+    sandbox.write("a.geo", format!("{points}\nTransfinite Curve{{1}} = 61; Transfinite Curve{{2}} = 21;\n"));
+    sandbox.run("mesh-gen geo a.geo -o a.msh");
+    sandbox.run("assemble a.msh -o a.ops");
+    let line = format!("{START} {LIQUID} --kb 0");
+    let fine = sandbox.run(&format!("{line} --initial bubble:6@15"));
+    assert_figure(&fine.stdout, "which is", figure(&fine.stdout, "interface width:") / 0.5, 0.005);
+    assert!(!fine.stderr.contains("warning"), "{}", fine.stderr);
+    for start in ["bubble:6@45", "bubble:15@30", "rest"] {
+        sandbox.run(&format!("{line} --initial {start}")).expect_message("unresolved: on cells of 1.50");
+    }
+    let sinking = format!("{line} --initial drop:6@15 --acceleration 1e-3 --steps 300 --dt 1");
+    sandbox.run(&sinking).expect_message("unresolved: on cells of 1.50");
+    sandbox.run(&format!("{line} --kb 0.001 --free-energy bare")).expect_message("on this graded mesh");
 }

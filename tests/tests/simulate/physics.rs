@@ -101,7 +101,7 @@ fn the_phases_are_described_and_shapes_wrap_round_the_seams() {
         assert!(sandbox.run(&format!("{line} --density {density}")).stdout.contains(stability));
     }
     sandbox.run(&format!("{line} --capillarity 0.1")).expect_message("the interface is unresolved");
-    sandbox.run(&format!("{line} --kb 1")).expect_message("a vapour node holds only");
+    sandbox.run(&format!("{line} --kb 1")).expect_message("the vapour fluctuates too much");
     sandbox.run(&line.replace("--capillarity 1", "--surface-tension 1.046374"));
     assert!((sandbox.json("run/run.json")["capillarity"].as_f64().unwrap() - 4.0).abs() < 1e-4);
 

@@ -69,8 +69,9 @@ fn troubles(settings: &Settings, summary: &Summary) -> Vec<(bool, String)> {
             scheme == Scheme::Linear && molecules < 10.0,
             format!("{few}, so fluctuations are not small and `linear` will give negative densities; use a coarser mesh"),
         ),
+        // Capillarity calms a node, which is then judged by its spread.
         (
-            matches!(scheme, Scheme::Conservative | Scheme::Split) && molecules < 5.0,
+            matches!(scheme, Scheme::Conservative | Scheme::Split) && molecules < 5.0 && settings.capillarity == 0.0,
             format!("{few}, too few for a continuum model to be accurate; use a coarser mesh"),
         ),
         (

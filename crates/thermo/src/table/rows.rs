@@ -32,7 +32,8 @@ pub(super) fn sorted(densities: &[f64], pressures: &[f64]) -> Result<Vec<Row>, T
     // Adding zero turns −0 into 0.
     let row = |(density, &pressure): (&f64, &f64)| Row { density: density + 0.0, pressure };
     let mut rows: Vec<_> = densities.iter().zip(pressures).map(row).collect();
-    let is_sound = |row: &Row| (row.density == 0.0 || (1e-100..1e100).contains(&row.density)) && row.pressure.abs() < 1e100;
+    let is_sound =
+        |row: &Row| (row.density == 0.0 || (1e-100..1e100).contains(&row.density)) && row.pressure.abs() < 1e100;
     if let Some(bad) = rows.iter().position(|row| !is_sound(row)) {
         return Err(TableError::BadRow(bad + 1));
     }
