@@ -38,7 +38,7 @@ pub(crate) struct Heading {
 impl Heading {
     /// The unit follows the name in brackets, or after a slash, a comma, an underscore or a space.
     pub fn parse(text: &str) -> Option<Self> {
-        let text = text.trim().to_lowercase();
+        let text = text.trim().to_lowercase().replace('（', "(").replace('）', ")");
         let text = ["mass", "molar"].iter().find_map(|kind| text.strip_prefix(kind)).unwrap_or(&text);
         let text = text.trim_start_matches([' ', '_']);
         let (name, unit) = text.split_at(text.find(['(', '[', '/', ',', '_', ' ']).unwrap_or(text.len()));

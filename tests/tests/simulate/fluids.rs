@@ -101,11 +101,13 @@ fn a_liquids_table_has_its_own_pressure_sound_and_notes() {
     let sandbox = column(1e-8);
     let line = format!("{START} --fluid water-with-units.csv --temperature 300 --density 1018.3 --dt 1e-12");
     // Between the rows on either side.
-    let sound = (2e6_f64 / (1_018.696_39 - 1_017.886_81)).sqrt();
+    let stiffness = 2e6 / (1_018.696_39 - 1_017.886_81);
+    let gas = format!("{START} --kb 0 --density 1018.3 --dt 1e-12 --viscosity 1e-3 --sound-speed-squared {stiffness}");
+    let acoustic = figure(&sandbox.run(&gas).stdout, "acoustic step number:");
     for options in [WATER, "--kb 0 --molecular-mass 2.9915e-26", "--preset water --molecular-mass 2.9915e-26"] {
         let outcome = sandbox.run(&format!("{line} {options} --viscosity 1e-3"));
         assert_figure(&outcome.stdout, "at the pressure", 5.112e7, 1e-4);
-        assert_figure(&outcome.stdout, "acoustic step number:", sound * 1e-12 / 1e-8, 0.01);
+        assert_figure(&outcome.stdout, "acoustic step number:", acoustic, 0.01);
         for untrue in ["warning", "ideal gas", "molecule's mass", "another --sound"] {
             assert!(!outcome.stderr.contains(untrue), "{}", outcome.stderr);
         }
@@ -132,6 +134,8 @@ fn headers_give_their_units_in_any_usual_spelling() {
         ("# density_kg_m3 pressure_atm\n2 3", 2.0, 303_975.0),
         ("Sound Spd. (m/s)  Pressure (torr)  Density (mol/l)  Phase\n9 760 2 vapor", 80.0, 101_325.0),
         ("Density (mol/m3),Density (lbm/ft3),Pressure (psia)\n7,1,1", 16.018_463_374, 6_894.757_293),
+        ("```\nDensity（g/ml）,Pressure（Pa）\n2,3\n```", 2e3, 3.0),
+        ("Temperature\tPressure\tDensity\tQuality\r\n(K)\t(MPa)\t(kg/m³)\t\r\n300\t3\t2\t1", 2.0, 3e6),
         ("Dmolar,P\n2,3", 0.08, 3.0),
         ("Density,Pressure (-)\n2,3", 2.0, 3.0),
         ("rho,pressure,Density (g/ml),T (K)\n2,3,4,5\n3,4,5,6", 2.0, 3.0),
@@ -163,7 +167,7 @@ fn the_advice_weighs_the_noise_against_the_interface() {
     on_cubes(0.99 * least, "").expect_message("fluctuates too much");
 
     // With less noise there is a range, and each warning begins at one of its ends.
-    let quiet = "--kb 0.35";
+    let quiet = "--kb 0.25";
     let range = on_cubes(4.0, quiet).stdout.split_once("keep the fluid:").unwrap().1.to_owned();
     let [lower, upper] = ["from", " to "].map(|label| figure(&range, label));
     for spacing in [1.01 * lower, 0.99 * upper] {

@@ -42,11 +42,13 @@ impl<'a> Spreadsheet<'a> {
         let mut offset = if start.starts_with(UTF8_MARK) { UTF8_MARK.len() } else { 0 };
         let mut header_line = 0;
         while offset < start.len().min(HEADER_WINDOW as usize) {
-            let rest = &start[offset..];
-            let length = rest.iter().position(|byte| matches!(byte, b'\r' | b'\n')).unwrap_or(rest.len());
-            offset += length + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 };
-            header_line += 1;
-            if let Some((delimiter, names)) = parse_header(&rest[..length], example[0], example[1], plain_name) {
+            let (line, length) = first_line(&start[offset..]);
+            (offset, header_line) = (offset + length, header_line + 1);
+            if let Some((delimiter, mut names)) = parse_header(line, example[0], example[1], plain_name) {
+                let (next, length) = first_line(&start[offset..]);
+                if take_units(&mut names, &split(next, delimiter)) {
+                    (offset, header_line) = (offset + length, header_line + 1);
+                }
                 let mut start = Cursor::new(start);
                 start.set_position(offset as u64);
                 return Ok(Self { input: Box::new(BufReader::new(start.chain(input))), delimiter, names, header_line });
@@ -115,7 +117,10 @@ impl<'a> Spreadsheet<'a> {
             }
             next_line += lines;
             let cells = split(&text, self.delimiter);
-            if cells.iter().all(|cell| cell.is_empty() || cell == "\x1a") || cells[0].starts_with('#') {
+            if cells.iter().all(|cell| cell.is_empty() || cell == "\x1a")
+                || cells[0].starts_with('#')
+                || cells[0] == "```"
+            {
                 continue;
             }
             if cells.iter().skip(self.names.len()).any(|cell| !cell.is_empty()) {
@@ -125,6 +130,23 @@ impl<'a> Spreadsheet<'a> {
             visit(&self.names, &cells).map_err(|problem| TextError::at(line, problem))?;
         }
     }
+}
+
+/// Without its end, and its length with that.
+fn first_line(text: &[u8]) -> (&[u8], usize) {
+    let length = text.iter().position(|byte| matches!(byte, b'\r' | b'\n')).unwrap_or(text.len());
+    (&text[..length], text.len().min(length + if text[length..].starts_with(b"\r\n") { 2 } else { 1 }))
+}
+
+/// Adds to the names a row of units in brackets, if `cells` are that.
+fn take_units(names: &mut [String], cells: &[String]) -> bool {
+    let is_unit = |cell: &String| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
+    let are_units =
+        cells.iter().any(is_unit) && cells.iter().all(|cell| is_unit(cell) || ["", "-"].contains(&cell.as_str()));
+    for (name, unit) in names.iter_mut().zip(cells).filter(|(_, cell)| are_units && is_unit(cell)) {
+        *name = format!("{name} {}", unit.to_lowercase());
+    }
+    are_units
 }
 
 fn parse_header(line: &[u8], key: &str, second: &str, plain_name: PlainName) -> Option<(u8, Vec<String>)> {
