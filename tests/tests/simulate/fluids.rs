@@ -52,14 +52,14 @@ fn lennard_jones_runs_by_name_in_its_own_units_or_a_real_fluids() {
 
 #[test]
 fn water_from_the_webbook_is_bridged_and_runs_in_si() {
-    let sandbox = column(1e-9);
+    let sandbox = column(2e-9);
     let fluid = "--fluid water-600K.txt --temperature 600 --density 660 --kb 1.380649e-23 --viscosity 7.6e-5";
-    let line = format!("simulate a.ops -o run {fluid} --surface-tension 0.03 --initial slab:12e-9 --resume");
+    let line = format!("simulate a.ops -o run {fluid} --surface-tension 0.03 --initial slab:24e-9 --resume");
     let outcome = sandbox.run(&format!("{line} --steps 100")).expect_message("has no loop, so it is bridged");
     assert_figure(&outcome.stdout, "vapour", 72.8423, 1e-6);
     assert_figure(&outcome.stdout, "liquid", 649.411, 1e-6);
     assert_figure(&outcome.stderr, "gives the molecule's mass,", 2.9915e-26, 2e-3);
-    assert!(!outcome.stderr.contains("units look mixed"), "{}", outcome.stderr);
+    assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
     std::fs::rename(sandbox.path("water-600K.txt"), sandbox.path("moved.txt")).unwrap();
     sandbox.run(&format!("{line} --steps 110")).expect_message("resuming at step 100");
     sandbox.refuse(&format!("{line} --steps 120 --interpolation cubic --kb 0"), "--interpolation was \"smooth\"");
@@ -67,6 +67,7 @@ fn water_from_the_webbook_is_bridged_and_runs_in_si() {
 
     let line = format!("{START} {fluid} --fluid moved.txt");
     sandbox.run(&format!("{line} --temperature 500")).expect_message("the table is for 600.00 K");
+    sandbox.run(&format!("{line} --density 785")).expect_message("the table ends at the density 791.5");
     sandbox.run(&format!("{line} --kb 1")).expect_message("the table is in SI, but --kb is 1");
 }
 
@@ -178,11 +179,17 @@ fn the_advice_weighs_the_noise_against_the_interface() {
     on_cubes(8.0, "--free-energy bare").expect_message("use --free-energy renormalised");
 }
 
-/// For the ideal gas the shift is half a molecule, and capillarity too weak to matter leaves that.
+/// Sampling a bare slab at k_BT = 0.05 gives +4.1% and −1.2%. The estimate is of first order.
 #[test]
-fn the_correction_is_given_as_a_share_of_the_density() {
-    let stdout = column(2.0).run(&format!("{START} --density 5 --capillarity 1e-9")).stdout;
-    assert_figure(&stdout, "by about", 100.0 * 0.5 / 40.0, 0.05);
+fn the_correction_is_given_as_a_share_of_each_phase() {
+    let sandbox = Sandbox::new();
+    sandbox.box_operators("a", "--size 4,4 --cells 4,4 --element quad");
+    let stdout = sandbox.run(&format!("{START} {LIQUID} --kb 0.0588")).stdout;
+    assert_figure(&stdout, "density by about", 4.1, 0.5);
+    assert_figure(&stdout, "the liquid's by", -1.2, 0.5);
+    // There f″ is 2.88, and the grid's two squared wave numbers are 2 and 6.
+    let spread = (0.05_f64 * 0.5 * (1.0 / 4.88 + 1.0 / 8.88)).sqrt();
+    assert_figure(&stdout, "vapour node fluctuates by", spread / 0.319_73, 0.005);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Liquid and vapour: what coexists, and whether the mesh both resolves the interface and keeps the fluid.
 
 use fluctfem_schema::{FreeEnergy, Summary};
-use fluctfem_thermo::{Cell, Coexistence, Counterterm, Fluid, Stability};
+use fluctfem_thermo::{Cell, Coexistence, Counterterm, Fluid, Isotherm, Stability};
 
 use super::remarks::Remarks;
 use super::spacings::Spacings;
@@ -14,6 +14,8 @@ const THINNEST_INTERFACE: f64 = 2.5;
 const LARGEST_SPREAD: f64 = 0.35;
 /// Of a phase's density, without the counterterm.
 const LARGEST_BARE_SHIFT: f64 = 0.05;
+/// In standard deviations of a node: the room that a table needs beyond a density.
+const ROOM: f64 = 5.0;
 /// The fine spacing over the coarse, below which a mesh counts as graded.
 const GRADED: f64 = 0.8;
 
@@ -24,7 +26,12 @@ pub(super) fn advise(setup: &Setup, summary: &Summary, spacings: &Spacings, rema
         describe(setup, remarks);
     }
     let noise = Noise::of(setup);
-    let Some(phases) = isotherm.coexistence().filter(|_| capillarity > 0.0) else {
+    let phases = isotherm.coexistence().filter(|_| capillarity > 0.0);
+    let mut densities = phases.iter().flat_map(|phases| [phases.liquid, phases.vapour]).chain([settings.density]);
+    remarks
+        .warnings
+        .extend(densities.find_map(|density| noise.as_ref()?.warning_of_short_table(density, spacings.fine)));
+    let Some(phases) = phases else {
         remarks.warn_if(
             isotherm.stability(settings.density) != Stability::Stable && capillarity == 0.0,
             "without --capillarity the new phase has no barrier to cross, and no interface that a mesh resolves",
@@ -167,15 +174,37 @@ impl<'a> Noise<'a> {
         self.setup.settings.free_energy == FreeEnergy::Bare
     }
 
+    /// What the counterterm adds to μ, beyond the half molecule that a bare fluid has.
+    fn correction(&self, density: f64, spacing: f64) -> f64 {
+        let (cell, settings) = (self.cell(spacing), &self.setup.settings);
+        let half_a_molecule = 0.5 * settings.molecule_mass() / (density * cell.volume);
+        self.counterterm.potential(density, cell) - settings.sound_speed_squared * half_a_molecule.ln_1p()
+    }
+
+    /// A replica fails when one node leaves a table.
+    fn warning_of_short_table(&self, density: f64, spacing: f64) -> Option<String> {
+        let (range, spread) =
+            (self.setup.substance.table.as_ref()?.curve.range(), density * self.spread(density, spacing));
+        // A density falls by factors, and never to zero.
+        let is_near = |end: &f64| (end - density).max(density * (density / end).ln()) < ROOM * spread;
+        [range.end, range.start].into_iter().find(is_near).map(|end| {
+            let [density, end] = [density, end].map(|value| with_digits(value, 4));
+            format!(
+                "the table ends at the density {end}, and a node at {density} fluctuates by {}, so replicas may leave it \
+                 and fail; extend the table, or use a coarser mesh",
+                rounded(spread)
+            )
+        })
+    }
+
     /// The share by which a bare fluid's density is off, where its μ is `level` below that of the given isotherm.
     fn shift(&self, density: f64, spacing: f64, level: f64) -> f64 {
-        let correction = self.counterterm.potential(density, self.cell(spacing));
-        (correction - level) / self.setup.substance.isotherm.stiffness(density)
+        (self.correction(density, spacing) - level) / self.setup.substance.isotherm.stiffness(density)
     }
 
     fn report(&self, shifts: String, spacing: f64, remarks: &mut Remarks) {
         let fate = if self.is_bare() { "--free-energy bare leaves that in" } else { "the counterterm takes that back" };
-        remarks.results.push(format!("on cells of {}, noise shifts {shifts}; {fate}", rounded(spacing)));
+        remarks.results.push(format!("on cells of {}, noise shifts a bare fluid: {shifts}; {fate}", rounded(spacing)));
     }
 
     fn advise_on_one_phase(&self, spacings: &Spacings, remarks: &mut Remarks) {
@@ -196,8 +225,7 @@ impl<'a> Noise<'a> {
         // To first order, coexistence moves by the mean correction between the phases.
         let between = (0..POINTS)
             .map(|k| phases.vapour + (phases.liquid - phases.vapour) * (f64::from(k) + 0.5) / f64::from(POINTS));
-        let level = between.map(|density| self.counterterm.potential(density, self.cell(spacings.fine))).sum::<f64>()
-            / f64::from(POINTS);
+        let level = between.map(|density| self.correction(density, spacings.fine)).sum::<f64>() / f64::from(POINTS);
         let [vapour, liquid] = [phases.vapour, phases.liquid].map(|density| self.shift(density, spacings.fine, level));
         self.report(
             format!("the vapour's density by about {} and the liquid's by {}", percent(vapour), percent(liquid)),
