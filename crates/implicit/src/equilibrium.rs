@@ -99,8 +99,8 @@ impl<'a> Equilibrium<'a> {
             let weight = 1.0 - 0.5 / f64::from(order);
             let next = |node: usize| {
                 let (excess, velocity) = entries(mass, node).fold(term[node], |(excess, velocity), (other, value)| {
-                    let share = value / volumes[node];
-                    (excess - share * term[other].0, add(velocity, -share, term[other].1))
+                    let coupling = value / volumes[node];
+                    (excess - coupling * term[other].0, add(velocity, -coupling, term[other].1))
                 });
                 (weight * excess, self.project(node, velocity).map(|u| weight * u))
             };

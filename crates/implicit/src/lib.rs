@@ -8,7 +8,6 @@ mod equilibrium;
 mod machinery;
 mod model;
 mod paper;
-mod sampling;
 mod units;
 
 use std::ops::Range;

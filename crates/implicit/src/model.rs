@@ -4,8 +4,7 @@ use fluctfem_engine::{Batch, Description, Model, Packing};
 use fluctfem_schema::{Constraint, Counts, Error, Failure, Field, Moments, Operators, Series, Settings, State};
 
 use crate::equilibrium::Equilibrium;
-use crate::machinery::{Flow, Kernels, System, Worker};
-use crate::sampling;
+use crate::machinery::{Flow, Kernels, Measured, System, Worker};
 use crate::units::Units;
 
 pub(crate) struct Implicit {
@@ -37,6 +36,24 @@ impl Implicit {
             is_shared,
         };
         Ok(Self { system, units, description })
+    }
+
+    /// In the order of the observables, and in the user's units. A linear scheme's inertia is ρ₀.
+    fn row(&self, sums: &Measured) -> impl Iterator<Item = f64> + use<> {
+        let Self { system, units, description: Description { summary, .. } } = self;
+        let (settings, moments) = (system.settings(), &sums.moments);
+        let (momentum, doubled_energy) = if system.is_linear() {
+            (moments.velocity.map(|u| settings.density * u), settings.density * sums.speed)
+        } else {
+            (moments.momentum, sums.energy)
+        };
+        let momentum = momentum.map(|momentum| units.mass() * units.speed * momentum);
+        [units.mass() * moments.mass(settings.density)]
+            .into_iter()
+            .chain(momentum.into_iter().take(system.dimension()))
+            .chain([units.mass() * units.speed * units.speed * 0.5 * doubled_energy])
+            .chain(moments.ratios(settings.density, settings.thermal_energy, settings.molecule_mass(), summary))
+            .chain([units.density * sums.lowest_density])
     }
 }
 
@@ -96,8 +113,7 @@ impl Model for Implicit {
     fn sample(&self, worker: &mut Worker, batch: &mut Batch<Flow>, step: u64, series: &mut Series) {
         let measured = worker.measure(&self.system, &mut batch.state);
         for member in batch.alive.iter() {
-            let row = sampling::row(&self.system, &self.description.summary, self.units, &measured[member]);
-            series.push(step, batch.first_replica + member as u32, row);
+            series.push(step, batch.first_replica + member as u32, self.row(&measured[member]));
         }
     }
 }

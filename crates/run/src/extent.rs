@@ -19,7 +19,7 @@ pub(crate) struct Extent {
 
 impl Extent {
     /// After this the number of nodes is more than a claim.
-    pub fn survey(folder: &OperatorFolder) -> Result<Self> {
+    pub fn measure(folder: &OperatorFolder) -> Result<Self> {
         let info = folder.info();
         let point = |given: &Vec<f64>| std::array::from_fn(|axis| given.get(axis).copied().unwrap_or(0.0));
         let periods = info.periodic.iter().map(point).filter(|period| *period != [0.0; 3]);

@@ -46,7 +46,8 @@ impl Plan {
             let plan = Self { shares_mesh, replicas, threads, matrices: matrices.clone(), entries, memory: 0 };
             Self { memory: plan.estimate_memory(settings, folder, world), ..plan }
         };
-        let (by_replicas, by_mesh) = (plan(false, share_of(total, world.rank, world.size)), plan(true, 0..total));
+        let (by_replicas, by_mesh) =
+            (plan(false, replicas_of_rank(total, world.rank, world.size)), plan(true, 0..total));
 
         let (limits, has_replicas) = (MemoryLimits::now(), case.replicas >= ranks);
         let fits = limits.for_each_of(world.on_this_machine).is_none_or(|available| by_replicas.memory <= available);
@@ -70,9 +71,9 @@ impl Plan {
 
     fn estimate_memory(&self, settings: &Settings, folder: &OperatorFolder, world: &World) -> u64 {
         let (dimension, all_nodes) = (folder.info().dimension, folder.info().nodes);
-        let shares = if self.shares_mesh { world.size as u64 } else { 1 };
+        let parts = if self.shares_mesh { world.size as u64 } else { 1 };
         // The cap keeps the arithmetic from overflowing on a damaged header.
-        let (nodes, entries) = (all_nodes.div_ceil(shares), self.entries.min(1 << 50).div_ceil(shares));
+        let (nodes, entries) = (all_nodes.div_ceil(parts), self.entries.min(1 << 50).div_ceil(parts));
         let (replicas, threads) = (self.replicas.len(), self.threads);
         let solver = match settings.scheme {
             Scheme::Split => fluctfem_physics::memory_estimate(settings, dimension, nodes, entries, replicas, threads),
@@ -95,7 +96,7 @@ fn default_threads(world: &World) -> usize {
 }
 
 /// In whole vectors of replicas, if every rank can have one.
-fn share_of(total: u32, rank: usize, ranks: usize) -> Range<u32> {
+fn replicas_of_rank(total: u32, rank: usize, ranks: usize) -> Range<u32> {
     let total = total as usize;
     let unit = if total >= LANES * ranks { LANES } else { 1 };
     let start = |rank: usize| (total.div_ceil(unit) * rank / ranks * unit).min(total) as u32;
@@ -110,9 +111,9 @@ mod tests {
     fn every_replica_has_one_rank_and_every_rank_a_replica() {
         for ranks in 1..12 {
             for total in ranks as u32..120 {
-                let shares: Vec<_> = (0..ranks).map(|rank| share_of(total, rank, ranks)).collect();
-                assert!(shares.iter().all(|share| !share.is_empty()));
-                assert!(shares.into_iter().flatten().eq(0..total));
+                let parts: Vec<_> = (0..ranks).map(|rank| replicas_of_rank(total, rank, ranks)).collect();
+                assert!(parts.iter().all(|part| !part.is_empty()));
+                assert!(parts.into_iter().flatten().eq(0..total));
             }
         }
     }

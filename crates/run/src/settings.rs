@@ -23,11 +23,11 @@ pub(crate) fn demand_for_split(case: &Case) -> Option<String> {
 }
 
 /// Writes the defaults into the case too. Without `dt`, the settings have a stand-in until the mesh has been read.
-pub(crate) fn settle(case: &mut Case, dimension: usize) -> Result<(Settings, Substance)> {
-    let scheme = settle_scheme(case)?;
+pub(crate) fn resolve(case: &mut Case, dimension: usize) -> Result<(Settings, Substance)> {
+    let scheme = resolve_scheme(case)?;
     let thermal_energy = case.kb * case.temperature;
     let table = Tabulated::read(case)?;
-    let sound_speed_squared = settle_sound(case, thermal_energy)?;
+    let sound_speed_squared = resolve_sound(case, thermal_energy)?;
     let duration = case.dt.unwrap_or(0.0) * case.steps.unwrap_or(0) as f64;
     if ![thermal_energy, sound_speed_squared, duration].into_iter().all(f64::is_finite) {
         return Err(Error::input("--kb times --temperature, or --dt times --steps, overflows; use other units"));
@@ -48,10 +48,10 @@ pub(crate) fn settle(case: &mut Case, dimension: usize) -> Result<(Settings, Sub
         sound_speed_squared,
         acceleration,
         fluid: substance.fluid.clone(),
-        heat: settle_heat(case, sound_speed_squared)?,
-        capillarity: settle_capillarity(case, &substance)?,
+        heat: resolve_heat(case, sound_speed_squared)?,
+        capillarity: resolve_capillarity(case, &substance)?,
         free_energy: *case.free_energy.get_or_insert(FreeEnergy::Renormalised),
-        mixture: settle_mixture(case, dimension)?,
+        mixture: resolve_mixture(case, dimension)?,
         tolerance: *case.tolerance.get_or_insert(default_tolerance),
         max_iterations: case.max_iterations as usize,
         seed: case.seed,
@@ -64,7 +64,7 @@ pub(crate) fn settle(case: &mut Case, dimension: usize) -> Result<(Settings, Sub
     Ok((settings, substance))
 }
 
-fn settle_scheme(case: &mut Case) -> Result<Scheme> {
+fn resolve_scheme(case: &mut Case) -> Result<Scheme> {
     let demand = demand_for_split(case);
     let scheme = *case.scheme.get_or_insert(if demand.is_some() { Scheme::Split } else { DEFAULT_SCHEME });
     if let Some(demand) = demand.filter(|_| scheme != Scheme::Split) {
@@ -80,7 +80,7 @@ fn settle_scheme(case: &mut Case) -> Result<Scheme> {
     Ok(scheme)
 }
 
-fn settle_sound(case: &mut Case, thermal_energy: f64) -> Result<f64> {
+fn resolve_sound(case: &mut Case, thermal_energy: f64) -> Result<f64> {
     // A preset's gas keeps its sound speed when the noise is turned off.
     let kb = case.preset.and_then(|preset| preset.value("kb")).filter(|_| case.kb == 0.0);
     if let Some((kb, mass)) = kb.zip(case.molecular_mass) {
@@ -94,7 +94,7 @@ fn settle_sound(case: &mut Case, thermal_energy: f64) -> Result<f64> {
     if squared == 0.0 { Err(Error::input(format!("{lack}; give --sound-speed-squared"))) } else { Ok(squared) }
 }
 
-fn settle_capillarity(case: &mut Case, substance: &Substance) -> Result<f64> {
+fn resolve_capillarity(case: &mut Case, substance: &Substance) -> Result<f64> {
     if let Some(tension) = case.surface_tension {
         substance.phases("--surface-tension")?;
         let capillarity = substance.isotherm.capillarity(tension).filter(|capillarity| capillarity.is_normal());
@@ -109,7 +109,7 @@ fn settle_capillarity(case: &mut Case, substance: &Substance) -> Result<f64> {
     Ok(case.capillarity)
 }
 
-fn settle_mixture(case: &mut Case, dimension: usize) -> Result<Option<Mixture>> {
+fn resolve_mixture(case: &mut Case, dimension: usize) -> Result<Option<Mixture>> {
     let Some(diffusivity) = case.diffusivity else { return Ok(None) };
     let given = case.concentration_gradient.as_ref();
     let gradient = given.map_or(Ok([0.0; 3]), |given| given.vector(dimension, "--concentration-gradient"))?;
@@ -118,7 +118,7 @@ fn settle_mixture(case: &mut Case, dimension: usize) -> Result<Option<Mixture>> 
     Ok(Some(Mixture { diffusivity, concentration, expansion: case.solutal_expansion, gradient }))
 }
 
-fn settle_heat(case: &mut Case, sound_speed_squared: f64) -> Result<Option<Heat>> {
+fn resolve_heat(case: &mut Case, sound_speed_squared: f64) -> Result<Option<Heat>> {
     let Some(conductivity) = case.conductivity else { return Ok(None) };
     if !case.fluid.is("ideal") || case.capillarity > 0.0 {
         let problem = "heat in a non-ideal fluid is not built: --conductivity goes only with --fluid ideal";

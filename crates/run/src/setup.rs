@@ -11,7 +11,7 @@ use crate::case::{Case, Distribution};
 use crate::extent::Extent;
 use crate::fluid::Substance;
 use crate::plan::Plan;
-use crate::settings::{demand_for_split, settle};
+use crate::settings::{demand_for_split, resolve};
 use crate::world::World;
 
 pub(crate) struct Setup {
@@ -35,13 +35,13 @@ impl Setup {
     pub fn new(operators: &Path, given: Case, world: &World) -> Result<Self> {
         let folder = world.agree(OperatorFolder::open(operators).map_err(Into::into))?;
         let (mut case, dimension) = (given.clone(), folder.info().dimension);
-        let (settings, substance) = world.agree(settle(&mut case, dimension))?;
+        let (settings, substance) = world.agree(resolve(&mut case, dimension))?;
         let plan = Plan::new(&case, &settings, &folder, world)?;
         case.threads = Some(plan.threads as u64);
         if world.size > 1 {
             case.distribute = if plan.shares_mesh { Distribution::Mesh } else { Distribution::Replicas };
         }
-        let extent = world.agree(Extent::survey(&folder))?;
+        let extent = world.agree(Extent::measure(&folder))?;
         let walls = boundaries::walls(&case, (&settings, &substance), (&folder, &extent), world)?;
         let constraints = fluctfem_physics::constrain(dimension, &walls);
         let is_free = given.scheme.is_none() && settings.scheme == Scheme::Split && demand_for_split(&given).is_none();

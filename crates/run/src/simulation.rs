@@ -44,7 +44,7 @@ impl Simulation {
     pub(crate) fn at_rest(mut setup: Setup) -> Result<Self> {
         let world = setup.world.clone();
         require_moderate_capillarity(&setup)?;
-        let pool = world.agree(start_threads(setup.plan.threads, world.lends_its_thread))?;
+        let pool = world.agree(start_threads(setup.plan.threads, world.works_on_calling_thread))?;
         loop {
             let Loaded { operators, portion, mut checksum } =
                 load::load(&setup.folder, &setup.settings, &setup.plan, &world)
@@ -166,7 +166,7 @@ impl Simulation {
     }
 }
 
-/// Collective. Settles the step and the length of the run too.
+/// Collective. Fixes the step and the length of the run too.
 fn build(setup: &mut Setup, operators: Operators) -> Result<Box<dyn Ensemble>> {
     let Setup { world, walls, constraints, settings, case, plan, extent, .. } = setup;
     let replicas = plan.replicas.clone();

@@ -39,7 +39,7 @@ pub struct World {
     pub(crate) on_this_machine: usize,
     pub(crate) network: Option<Arc<dyn Network>>,
     pub(crate) console: Arc<dyn Console>,
-    pub(crate) lends_its_thread: bool,
+    pub(crate) works_on_calling_thread: bool,
 }
 
 impl World {
@@ -48,12 +48,12 @@ impl World {
         let place = network.as_ref().map(|network| (network.rank(), network.size(), network.on_this_machine()));
         let (rank, size, on_this_machine) = place.unwrap_or((0, 1, 1));
         let console = if rank == 0 { console } else { Arc::new(Silent) };
-        Self { rank, size, on_this_machine, network, console, lends_its_thread: false }
+        Self { rank, size, on_this_machine, network, console, works_on_calling_thread: false }
     }
 
     /// For a program that makes one simulation: the calling thread then works as one of its threads, for good.
-    pub fn lending_this_thread(self) -> Self {
-        Self { lends_its_thread: true, ..self }
+    pub fn working_on_this_thread(self) -> Self {
+        Self { works_on_calling_thread: true, ..self }
     }
 
     /// The first process speaks to the user, and keeps the run folder in order.

@@ -33,7 +33,7 @@ fn main() -> ExitCode {
         if network.is_none() {
             launcher::refuse_copies()?;
         }
-        let world = World::new(network, Arc::new(Terminal)).lending_this_thread();
+        let world = World::new(network, Arc::new(Terminal)).working_on_this_thread();
         simulate(arguments, &world).map_err(|error| report_once(error, &world))
     })
 }

@@ -11,7 +11,7 @@ use crate::fluid::Substance;
 use crate::wording::with_digits;
 
 /// Gives a wall of either kind the density that its option asks for.
-pub(super) fn settle(
+pub(super) fn resolve(
     wall: &mut Wall,
     case: &Case,
     substance: &Substance,

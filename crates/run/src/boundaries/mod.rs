@@ -22,7 +22,7 @@ pub(crate) fn walls(
 ) -> Result<Vec<Wall>> {
     let mut walls = world.agree(named_walls(case, folder))?;
     world.agree(
-        walls.iter_mut().try_for_each(|wall| levels::settle(wall, case, substance, (extent, settings.acceleration))),
+        walls.iter_mut().try_for_each(|wall| levels::resolve(wall, case, substance, (extent, settings.acceleration))),
     )?;
     if walls.iter().any(needs_slopes) {
         let slopes: Vec<Vec<_>> = world.delegate(|| {

@@ -20,8 +20,8 @@ const STRETCH_SECONDS: f64 = 0.2;
 /// Bounds the memory of the rows that a stretch collects.
 const ROWS_PER_STRETCH: u64 = 1 << 15;
 const CHECKPOINT_SECONDS: f64 = 60.0;
-/// Checkpoints of a huge state come less often, so that they take at most this share of the time.
-const CHECKPOINT_SHARE: f64 = 0.05;
+/// Checkpoints of a huge state come less often, so that they take at most this fraction of the time.
+const CHECKPOINT_FRACTION: f64 = 0.05;
 
 #[derive(Clone, Serialize, Deserialize)]
 struct ExplainedFailure {
@@ -173,7 +173,7 @@ impl<'a> Stepper<'a> {
             } else if to < target && stretch.checkpoint_due {
                 let started = Instant::now();
                 self.commit(Status::Running)?;
-                checkpoint_interval = CHECKPOINT_SECONDS.max(started.elapsed().as_secs_f64() / CHECKPOINT_SHARE);
+                checkpoint_interval = CHECKPOINT_SECONDS.max(started.elapsed().as_secs_f64() / CHECKPOINT_FRACTION);
                 saved_at = Instant::now();
             }
             let fitting = (to - from) as f64 * STRETCH_SECONDS / stretch.seconds;
@@ -184,10 +184,10 @@ impl<'a> Stepper<'a> {
 
     /// The same on every process.
     fn longest_stretch(&self) -> u64 {
-        let shares = if self.simulation.portion.layout.is_whole() { self.world.size as u64 } else { 1 };
+        let ranks = if self.simulation.portion.layout.is_whole() { self.world.size as u64 } else { 1 };
         match self.case.series_every {
             0 => self.last_step,
-            every => (ROWS_PER_STRETCH / self.case.replicas.div_ceil(shares)).max(1).saturating_mul(every),
+            every => (ROWS_PER_STRETCH / self.case.replicas.div_ceil(ranks)).max(1).saturating_mul(every),
         }
     }
 

@@ -45,9 +45,11 @@ pub(super) fn owners(folder: &OperatorFolder, ranks: usize) -> Result<Option<Vec
 fn best_cuts(counts: [usize; 3], ranks: usize) -> Option<[usize; 3]> {
     let divisors = |number: usize| (1..=number).filter(move |&divisor| number.is_multiple_of(divisor));
     let choices = divisors(ranks).flat_map(|x| divisors(ranks / x).map(move |y| [x, y, ranks / x / y]));
-    let share = |cuts: &[usize; 3], k: usize| cuts[k] as f64 / counts[k] as f64;
-    let load = |cuts: &[usize; 3]| (0..3).map(|k| counts[k].div_ceil(cuts[k]) as f64 * share(cuts, k)).product::<f64>();
-    let area = |cuts: &[usize; 3]| (0..3).map(|k| share(cuts, k)).sum::<f64>();
+    let cuts_per_node = |cuts: &[usize; 3], k: usize| cuts[k] as f64 / counts[k] as f64;
+    let load = |cuts: &[usize; 3]| {
+        (0..3).map(|k| counts[k].div_ceil(cuts[k]) as f64 * cuts_per_node(cuts, k)).product::<f64>()
+    };
+    let area = |cuts: &[usize; 3]| (0..3).map(|k| cuts_per_node(cuts, k)).sum::<f64>();
     let is_even = |cuts: &[usize; 3]| (0..3).all(|k| cuts[k] <= counts[k]) && load(cuts) <= WORST_LOAD;
     choices.filter(is_even).min_by(|a, b| area(a).total_cmp(&area(b)))
 }

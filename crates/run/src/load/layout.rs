@@ -24,7 +24,7 @@ impl Layout {
     }
 
     /// The nodes whose entry in `owners` is `rank`.
-    pub fn share(mut owners: Vec<u32>, rank: u32) -> Self {
+    pub fn of_rank(mut owners: Vec<u32>, rank: u32) -> Self {
         let global: Vec<u32> = (0..owners.len() as u32).filter(|&node| owners[node as usize] == rank).collect();
         global.iter().zip(0..).for_each(|(&node, local)| owners[node as usize] = OWNED | local);
         Self::new(global, owners)

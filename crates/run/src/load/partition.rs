@@ -13,7 +13,7 @@ const CLUSTERS_PER_RANK: usize = 1 << 8;
 
 pub(super) fn layout(folder: &OperatorFolder, world: &World) -> Result<Layout> {
     if let Some(owners) = world.agree(blocks::owners(folder, world.size))? {
-        return Ok(Layout::share(owners, world.rank as u32));
+        return Ok(Layout::of_rank(owners, world.rank as u32));
     }
     let nodes = folder.info().nodes as usize;
     let depth = FEWEST_CLUSTERS.max(CLUSTERS_PER_RANK * world.size).min(nodes).next_power_of_two().ilog2();
@@ -26,7 +26,7 @@ pub(super) fn layout(folder: &OperatorFolder, world: &World) -> Result<Layout> {
         Ok(cut.unwrap_or_else(|| cut_in_order(&sizes, world.size)))
     })?;
     places.iter_mut().for_each(|place| *place = owners[*place as usize]);
-    Ok(Layout::share(places, world.rank as u32))
+    Ok(Layout::of_rank(places, world.rank as u32))
 }
 
 /// For each cluster: its neighbours, and how many entries of the gradient join them.

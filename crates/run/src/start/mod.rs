@@ -35,8 +35,7 @@ pub(crate) struct Start {
 impl Start {
     /// For a new run, which unlike a resumed one must have the nodes that its start has.
     pub fn read_checked(setup: &Setup, portion: &Portion, fields: &[Field]) -> Result<Self> {
-        let is_named = setup.case.initial.is("rest") || setup.case.initial.is("equilibrium");
-        let warning = if is_named { None } else { nodes::compare(setup, portion)? };
+        let warning = if is_named(setup) { None } else { nodes::compare(setup, portion)? };
         let mut start = Self::read(setup, portion, fields)?;
         start.warnings.extend(warning);
         Ok(start)
@@ -51,7 +50,7 @@ impl Start {
             notes: Vec::new(),
             warnings: Vec::new(),
         };
-        if initial.is("rest") || start.is_thermal {
+        if is_named(setup) {
             return Ok(start);
         }
         if initial.path().exists() {
@@ -78,8 +77,7 @@ impl Start {
     /// Whether `--initial` names a file that does not exist.
     pub fn is_gone(setup: &Setup) -> bool {
         let initial = &setup.case.initial;
-        let is_named = initial.is("rest") || initial.is("equilibrium");
-        !is_named
+        !is_named(setup)
             && !initial.path().exists()
             && !matches!(Shape::parse(&initial.to_string(), &setup.extent), Some(Ok(_)))
     }
@@ -156,6 +154,11 @@ impl Start {
         }
         if self.is_thermal { ensemble.start_at_equilibrium().map_err(Error::input) } else { Ok(()) }
     }
+}
+
+/// A name wins over a file.
+fn is_named(setup: &Setup) -> bool {
+    setup.case.initial.is("rest") || setup.case.initial.is("equilibrium")
 }
 
 /// Collective. Says what still goes by `--density`, if the given densities of this process's nodes are far from it.

@@ -18,7 +18,7 @@ const FRONT_CELLS: f64 = 4.0;
 pub(super) struct Shape {
     form: Form,
     /// From the centre to the interface.
-    reach: f64,
+    radius: f64,
     centre: Point,
 }
 
@@ -41,13 +41,13 @@ impl Shape {
                 let axis =
                     place.map_or(Some(dimension - 1), |name| AXES[..dimension].iter().position(|&axis| axis == name));
                 let axis = axis.ok_or_else(|| format!("the axis must be {}", AXES[..dimension].join(" or ")))?;
-                return Ok(Self { form: Form::Slab(axis), reach: 0.5 * size, centre });
+                return Ok(Self { form: Form::Slab(axis), radius: 0.5 * size, centre });
             }
             let given = |text: &str| {
                 text.parse::<Components>()?.vector(dimension, "the centre").map_err(|error| error.to_string())
             };
             let form = if name == "drop" { Form::Drop } else { Form::Bubble };
-            Ok(Self { form, reach: size, centre: place.map_or(Ok(centre), given)? })
+            Ok(Self { form, radius: size, centre: place.map_or(Ok(centre), given)? })
         }))
     }
 
@@ -56,15 +56,15 @@ impl Shape {
         let what = format!("--initial {}", setup.case.initial);
         let (field, [low, high], width) = contrast(setup, &what)?;
         let (inside, outside) = if self.form == Form::Bubble { (low, high) } else { (high, low) };
-        let depth = |position: Point| self.reach - self.distance(position, &setup.extent.periods);
+        let depth = |position: Point| self.radius - self.distance(position, &setup.extent.periods);
         let mut sides = [false; 2];
         setup.folder.for_each_node(|_, position, _| sides[usize::from(depth(position) > 0.0)] = true)?;
         if sides != [true; 2] {
             let fault = if sides[0] { "holds no node of the mesh" } else { "fills the whole mesh" };
             return Err(Error::input(format!("{what} {fault}; give its size and place in the mesh's units")));
         }
-        let share = |position: Point| 0.5 + 0.5 * (2.0 * depth(position) / width).tanh();
-        Ok((field, positions.iter().map(|&position| outside + (inside - outside) * share(position)).collect()))
+        let insideness = |position: Point| 0.5 + 0.5 * (2.0 * depth(position) / width).tanh();
+        Ok((field, positions.iter().map(|&position| outside + (inside - outside) * insideness(position)).collect()))
     }
 
     /// To the nearest periodic image of the centre, or of the slab's middle.
@@ -110,9 +110,9 @@ impl Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let centre = Components(self.centre.to_vec());
         match self.form {
-            Form::Drop => write!(f, "drop:{:?}@{centre}", self.reach),
-            Form::Bubble => write!(f, "bubble:{:?}@{centre}", self.reach),
-            Form::Slab(axis) => write!(f, "slab:{:?}@{}", 2.0 * self.reach, AXES[axis]),
+            Form::Drop => write!(f, "drop:{:?}@{centre}", self.radius),
+            Form::Bubble => write!(f, "bubble:{:?}@{centre}", self.radius),
+            Form::Slab(axis) => write!(f, "slab:{:?}@{}", 2.0 * self.radius, AXES[axis]),
         }
     }
 }

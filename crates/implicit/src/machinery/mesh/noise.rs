@@ -119,7 +119,7 @@ impl Noise {
                 let sign = (level > 0).then_some(if half.is_multiple_of(2) { 1.0 } else { -1.0 });
                 let key = Key::new(self.seed, stream(half / 2));
                 let draw = Draw { noise: self, key, replica, step, sign };
-                draw.share_out(tiles.start, &mut cast_slice_mut(normals)[tiles.clone()], processor, fork);
+                draw.on_threads(tiles.start, &mut cast_slice_mut(normals)[tiles.clone()], processor, fork);
             }
         }
     }
@@ -170,11 +170,11 @@ struct Draw<'a> {
 
 impl Draw<'_> {
     /// The tiles are those from number `first` on.
-    fn share_out(&self, first: usize, tiles: &mut [Tile<f32>], processor: Processor, fork: bool) {
+    fn on_threads(&self, first: usize, tiles: &mut [Tile<f32>], processor: Processor, fork: bool) {
         let count = tiles.len();
         if fork && count > TILES_PER_TASK {
             let (lower, upper) = tiles.split_at_mut(count / 2);
-            let part = |first, tiles| self.share_out(first, tiles, processor, fork);
+            let part = |first, tiles| self.on_threads(first, tiles, processor, fork);
             rayon::join(|| part(first, lower), || part(first + count / 2, upper));
         } else {
             // SAFETY: this kernel is safe code, whatever the range.

@@ -7,10 +7,10 @@ use fluctfem_schema::tensor::Point;
 use fluctfem_schema::{Constraint, Operators};
 
 use super::buffer::Buffer;
+use super::connectivity::{Bounds, Connectivity};
 use super::halo::Halo;
 use super::layout::stride;
 use super::stencil::{Source, Stencil};
-use super::survey::{Bounds, Survey};
 use crate::machinery::{LANES, Lanes};
 
 /// Keeps a place in a field within 32 bits.
@@ -50,14 +50,14 @@ impl Space {
     ) -> Self {
         let (dimension, owned, share) = (operators.dimension, operators.owned(), operators.share.as_ref());
         let volumes = operators.volumes[..owned].to_vec();
-        let survey = Survey::new(couplings, dimension, &volumes);
+        let connectivity = Connectivity::new(couplings, dimension, &volumes);
         let mut is_sent = vec![false; owned];
         for neighbour in share.iter().flat_map(|share| &share.neighbours) {
             neighbour.send.iter().for_each(|&node| is_sent[node as usize] = true);
         }
         let (sent, others) = (0..owned as u32).partition(|&node| is_sent[node as usize]);
 
-        let mut orderer = Orderer::new(&survey.graph, &operators.positions, packing.nodes_per_row());
+        let mut orderer = Orderer::new(&connectivity.graph, &operators.positions, packing.nodes_per_row());
         let (border, interior) = (orderer.dissect(sent), orderer.dissect(others));
         let nodes = orderer.nodes;
         let mut slots: Vec<u32> =
@@ -68,13 +68,13 @@ impl Space {
             packing,
             nodes: &nodes,
             slots: &slots,
-            survey: &survey,
+            connectivity: &connectivity,
             volumes: &volumes,
             constraints,
         };
         let stencil = Stencil::new(&source, couplings);
 
-        let Bounds { friction, friction_spread, wave_number, inverse_volume } = survey.bounds;
+        let Bounds { friction, friction_spread, wave_number, inverse_volume } = connectivity.bounds;
         let mut maxima = [friction, friction_spread, wave_number, inverse_volume];
         share.iter().for_each(|share| share.communicator.max(&mut maxima));
         let [friction, friction_spread, wave_number, inverse_volume] = maxima;

@@ -7,8 +7,8 @@ use fluctfem_schema::tensor::{identity, pairs};
 
 use super::buffer::Buffer;
 use super::compact::{compact_viscous, compact_viscous_count};
+use super::connectivity::Connectivity;
 use super::layout::stride;
-use super::survey::Survey;
 
 /// V_i, 1 / V_i and |K_ii| / V_i. Padding has zeros, so it never changes and adds nothing to a sum.
 pub(crate) const SCALARS: usize = 3;
@@ -56,7 +56,7 @@ pub(crate) struct Source<'a> {
     pub packing: Packing,
     pub nodes: &'a [u32],
     pub slots: &'a [u32],
-    pub survey: &'a Survey,
+    pub connectivity: &'a Connectivity,
     pub volumes: &'a [f64],
     /// In the order of their nodes.
     pub constraints: &'a [Constraint],
@@ -106,8 +106,8 @@ impl Stencil {
     }
 
     /// With its headers and walls, and room for the rest.
-    fn sized(&Source { dimension, packing, nodes, survey, constraints, .. }: &Source) -> Self {
-        let (width, graph) = (packing.nodes_per_row(), &survey.graph);
+    fn sized(&Source { dimension, packing, nodes, connectivity, constraints, .. }: &Source) -> Self {
+        let (width, graph) = (packing.nodes_per_row(), &connectivity.graph);
         let (mut rows, mut walls) = (Vec::with_capacity(nodes.len() / width), Vec::new());
         let (mut first_entry, mut first_coefficient, mut first_edge) = (0, 0, 0);
         let constraint = |&node: &u32| Constraint::find(constraints, node).copied();
@@ -115,7 +115,7 @@ impl Stencil {
             let real = row.iter().copied().filter(|&node| node != PADDING);
             let compact = real.clone().all(|node| graph.compact[node as usize]);
             let carrying =
-                real.clone().map(|node| survey.carrying[node as usize]).max().unwrap_or(0) + u32::from(!compact);
+                real.clone().map(|node| connectivity.carrying[node as usize]).max().unwrap_or(0) + u32::from(!compact);
             let entries = real.map(|node| graph.neighbours(node).len()).max().unwrap_or(0) + usize::from(!compact);
             let mut wall = NO_WALL;
             if row.iter().any(|node| constraint(node).is_some()) {

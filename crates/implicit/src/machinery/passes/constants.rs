@@ -6,9 +6,9 @@ use fluctfem_schema::Settings;
 use fluctfem_schema::tensor::Point;
 
 use crate::machinery::equations::Step;
-use crate::machinery::mesh::survey::Bounds;
+use crate::machinery::mesh::connectivity::Bounds;
 
-/// Without molecules the limiter leaves this share of ρ₀: a near vacuum, whose velocity still has ten digits.
+/// Without molecules the limiter leaves this fraction of ρ₀: a near vacuum, whose velocity still has ten digits.
 const NOISELESS_FLOOR: f64 = 1e-6;
 
 /// As in [`Step`].
@@ -35,7 +35,7 @@ impl Constants {
     }
 
     /// The friction's diagonal and the sound's bound, over the mass and in the time θΔt.
-    pub fn stiffness(&self, bounds: &Bounds) -> (f64, f64) {
+    pub fn viscous_and_acoustic(&self, bounds: &Bounds) -> (f64, f64) {
         (self.tau * bounds.friction / self.density, self.tau * self.sound_speed_squared.sqrt() * bounds.wave_number)
     }
 

@@ -6,14 +6,14 @@ use fluctfem_schema::Message;
 
 use super::access::Access;
 use super::constants::Constants;
-use super::fields::{Fields, Shared};
+use super::fields::{Fields, Sent};
 use super::pass::{Compiled, Sums};
 use crate::machinery::mesh::buffer::Buffer;
 use crate::machinery::mesh::noise::Noise;
 use crate::machinery::mesh::space::Space;
 
 /// The most that one pass sends, in fields of double precision.
-const MOST_SHARED: usize = 3;
+const MOST_SENT: usize = 3;
 
 /// What one thread of control needs to run passes.
 pub(crate) struct Runner {
@@ -26,7 +26,7 @@ pub(crate) struct Runner {
 
 impl Runner {
     pub fn new(space: &Space, fork: bool) -> Self {
-        let messages = space.halo.as_ref().map_or(Vec::new(), |halo| halo.messages(MOST_SHARED * space.stride()));
+        let messages = space.halo.as_ref().map_or(Vec::new(), |halo| halo.messages(MOST_SENT * space.stride()));
         Self { fork, passes: 0, messages }
     }
 }
@@ -46,7 +46,7 @@ type Work<'a, T> = &'a (dyn Fn(&Access, &Leaf) -> T + Sync);
 
 impl Context<'_> {
     /// Other processes get the border of the `written` fields.
-    pub fn pass<I: Copy + Sync, T: Total>(&mut self, pass: &Compiled<I, T>, input: I, written: &[Shared]) -> T {
+    pub fn pass<I: Copy + Sync, T: Total>(&mut self, pass: &Compiled<I, T>, input: I, written: &[Sent]) -> T {
         // SAFETY: the leaf is the space's, and is handed out as `Work` says.
         self.on_leaves(&|access, leaf| unsafe { pass.run(access, input, leaf.rows()) }, written)
     }
@@ -56,7 +56,7 @@ impl Context<'_> {
         &mut self,
         pass: &Compiled<I, Sums>,
         inputs: [I; 2],
-        written: [&[Shared]; 2],
+        written: [&[Sent]; 2],
     ) -> [Sums; 2] {
         let both = |access: &Access, leaf: &Leaf| {
             // SAFETY: the leaf is the space's, and is handed out as `Work` says.
@@ -71,12 +71,12 @@ impl Context<'_> {
     }
 
     /// Brings the ghosts of these fields up to date.
-    pub fn share(&mut self, fields: &[Shared]) {
+    pub fn update_ghosts(&mut self, fields: &[Sent]) {
         self.exchange(fields, &mut |_| ());
     }
 
     /// The messages travel during the work on the interior.
-    fn on_leaves<T: Total>(&mut self, work: Work<T>, written: &[Shared]) -> T {
+    fn on_leaves<T: Total>(&mut self, work: Work<T>, written: &[Sent]) -> T {
         let (space, fork) = (self.space, self.runner.fork);
         let on = |tree: &Tree, access: &Access| tree.run(&|leaf| work(access, leaf), fork);
         let access = Access::new(space, self.noise, self.constants, self.state, self.fields);
@@ -88,19 +88,19 @@ impl Context<'_> {
         border.merge(interior.expect("an exchange calls `meanwhile`"))
     }
 
-    fn exchange(&mut self, shared: &[Shared], meanwhile: &mut dyn FnMut(&Access)) {
+    fn exchange(&mut self, sent: &[Sent], meanwhile: &mut dyn FnMut(&Access)) {
         let Self { space, noise, constants, state, fields, runner } = self;
-        let Some(halo) = space.halo.as_ref().filter(|_| !shared.is_empty()) else {
+        let Some(halo) = space.halo.as_ref().filter(|_| !sent.is_empty()) else {
             return meanwhile(&Access::new(space, noise, *constants, state, fields));
         };
-        for &which in shared {
+        for &which in sent {
             if let Some((words, packed)) = fields.words(state, which) {
                 halo.pack(words, space.stride() / packed, &mut runner.messages);
             }
         }
         let access = Access::new(space, noise, *constants, state, fields);
         halo.communicator.exchange(&mut runner.messages, &mut || meanwhile(&access));
-        for &which in shared.iter().rev() {
+        for &which in sent.iter().rev() {
             if let Some((words, packed)) = fields.words(state, which) {
                 halo.unpack(words, space.stride() / packed, &mut runner.messages);
             }

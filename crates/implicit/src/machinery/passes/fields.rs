@@ -49,7 +49,7 @@ pub(crate) struct Stiff {
 
 /// The fields whose border other processes may need.
 #[derive(Clone, Copy)]
-pub(crate) enum Shared {
+pub(crate) enum Sent {
     State,
     Iterate,
     SingleState,
@@ -85,15 +85,15 @@ impl Fields {
     }
 
     /// A field as words, and how many numbers each holds. There is none if the step does without that field.
-    pub fn words<'a>(&'a mut self, state: &'a mut Buffer<f64>, which: Shared) -> Option<(&'a mut [f64], usize)> {
+    pub fn words<'a>(&'a mut self, state: &'a mut Buffer<f64>, which: Sent) -> Option<(&'a mut [f64], usize)> {
         Some(match which {
-            Shared::State => (state.words(), 1),
-            Shared::Iterate => (self.double.iterate.words(), 1),
-            Shared::SingleState => (self.single.as_mut()?.state.words(), 2),
-            Shared::SingleIterate => (self.single.as_mut()?.swept.iterate.words(), 2),
-            Shared::ForWeights => (self.for_weights.as_mut()?.words(), 1),
-            Shared::Correction => (self.stiff.as_mut()?.corrections[0].words(), 1),
-            Shared::EarlierCorrection => (self.stiff.as_mut()?.corrections[1].words(), 1),
+            Sent::State => (state.words(), 1),
+            Sent::Iterate => (self.double.iterate.words(), 1),
+            Sent::SingleState => (self.single.as_mut()?.state.words(), 2),
+            Sent::SingleIterate => (self.single.as_mut()?.swept.iterate.words(), 2),
+            Sent::ForWeights => (self.for_weights.as_mut()?.words(), 1),
+            Sent::Correction => (self.stiff.as_mut()?.corrections[0].words(), 1),
+            Sent::EarlierCorrection => (self.stiff.as_mut()?.corrections[1].words(), 1),
         })
     }
 }

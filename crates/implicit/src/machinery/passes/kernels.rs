@@ -1,13 +1,13 @@
 //! The passes of one scheme.
 
 use super::chebyshev::{CorrectDensity, CorrectVelocity, Recurrence};
-use super::limiter::{FindShares, ScaleWeights};
+use super::limiter::{FindAffordable, ScaleWeights};
 use super::moments::{Measure, MomentSums};
 use super::pass::{Compiled, Sums};
 use super::step::{Iterate, Prepare, SingleSweep, Stage, WeighEdges, Widen};
 use crate::machinery::equations::{Equations, SteadyForce};
 
-/// A scheme as the engine holds it: its compiled passes, and the constants of its [`Equations`].
+/// A scheme as the machinery holds it: its compiled passes, and the constants of its [`Equations`].
 pub struct Kernels {
     pub(crate) is_linear: bool,
     pub(crate) reads_old_neighbours: bool,
@@ -25,19 +25,19 @@ pub struct Kernels {
 
 pub(crate) struct WeightKernels {
     pub weigh: Compiled<(), ()>,
-    pub find_shares: Compiled<(), Sums>,
+    pub find_affordable: Compiled<(), Sums>,
     pub scale: Compiled<(), ()>,
 }
 
 impl Kernels {
-    /// The caller's crate compiles the passes. Its schemes share those that do not depend on `E`.
+    /// The schemes share the passes that do not depend on `E`.
     pub fn of<E: Equations>() -> Self {
         // As a constant, it names no pass that the scheme has no use for.
         const {
             assert!(E::MOST_HALVINGS < 32, "a piece of a step is numbered in 32 bits");
             let weights = WeightKernels {
                 weigh: Compiled::of::<WeighEdges<E>>(),
-                find_shares: Compiled::of::<FindShares<E>>(),
+                find_affordable: Compiled::of::<FindAffordable<E>>(),
                 scale: Compiled::of::<ScaleWeights>(),
             };
             Self {

@@ -25,7 +25,7 @@ pub(super) trait Pass {
 
 type Copied<I, T> = unsafe fn(&Access, I, Range<usize>) -> T;
 
-/// A pass with its type forgotten. It is compiled in the crate that names the scheme.
+/// A pass with its type forgotten.
 pub(crate) struct Compiled<I, T> {
     /// By dimension.
     across_replicas: [Copied<I, T>; 3],

@@ -8,7 +8,7 @@ use fluctfem_schema::{Cause, Settings};
 
 use super::method::{Method, Scratch};
 use crate::machinery::passes::context::Context;
-use crate::machinery::passes::fields::Shared;
+use crate::machinery::passes::fields::Sent;
 use crate::machinery::passes::kernels::{Kernels, WeightKernels};
 use crate::machinery::passes::pass::{Compiled, Sums};
 use crate::machinery::passes::step::Stage;
@@ -42,7 +42,7 @@ impl Solver {
     pub fn solve(&self, context: &mut Context, scratch: &mut Scratch, members: Members) -> Verdict {
         let (Self { kernels, method, settings, .. }, space) = (self, context.space);
         let energy = self.prepare(context);
-        let (viscous, acoustic) = context.constants.stiffness(&space.bounds);
+        let (viscous, acoustic) = context.constants.viscous_and_acoustic(&space.bounds);
         // The flux update multiplies the residual by at most this on its way into the new state.
         let carried = ((space.bounds.friction_spread * viscous + acoustic) / settings.theta).min(1.0);
         // Round-off in the residual grows with the stiffness, and no iteration gets below it.
@@ -56,20 +56,19 @@ impl Solver {
         let (mut verdict, mut one_sweep_left) = (Verdict::default(), false);
         if solve.context.fields.single.is_some() {
             let goal = tolerance.max(SINGLE_GOAL * (1.0 + viscous));
-            let (left, rates) =
-                solve.sweep(&kernels.single_sweep, (), Shared::SingleIterate, goal * goal, SINGLE_STALL);
+            let (left, rates) = solve.sweep(&kernels.single_sweep, (), Sent::SingleIterate, goal * goal, SINGLE_STALL);
             let floor = (SINGLE_FLOOR * (1.0 + viscous)).powi(2);
             one_sweep_left = members.iter().all(|m| left[m].max(floor) * rates[m] <= squared_tolerance);
-            solve.context.pass(&kernels.widen, (), &[Shared::Iterate]);
+            solve.context.pass(&kernels.widen, (), &[Sent::Iterate]);
         }
         loop {
             let sums = if std::mem::take(&mut one_sweep_left) {
                 solve.iterations += 1;
                 solve.context.runner.passes += 2;
-                solve.context.twice(&kernels.iterate, [Stage::Sweep, Stage::Finish], [&[Shared::Iterate], &[]])[1]
+                solve.context.twice(&kernels.iterate, [Stage::Sweep, Stage::Finish], [&[Sent::Iterate], &[]])[1]
             } else {
                 if !method.is_stiff() && solve.context.constants.tau > 0.0 {
-                    solve.sweep(&kernels.iterate, Stage::Sweep, Shared::Iterate, squared_tolerance, f64::INFINITY);
+                    solve.sweep(&kernels.iterate, Stage::Sweep, Sent::Iterate, squared_tolerance, f64::INFINITY);
                 }
                 solve.context.runner.passes += 1;
                 solve.context.pass(&kernels.iterate, Stage::Finish, &[])
@@ -97,10 +96,10 @@ impl Solver {
     fn prepare(&self, context: &mut Context) -> Lanes {
         let Kernels { prepare, weights, reads_old_neighbours, .. } = &self.kernels;
         if weights.is_some() {
-            context.share(&[Shared::State]);
+            context.update_ghosts(&[Sent::State]);
         }
-        let iterate = if context.fields.single.is_some() { Shared::SingleIterate } else { Shared::Iterate };
-        let written = [iterate, Shared::ForWeights, Shared::SingleState, Shared::State];
+        let iterate = if context.fields.single.is_some() { Sent::SingleIterate } else { Sent::Iterate };
+        let written = [iterate, Sent::ForWeights, Sent::SingleState, Sent::State];
         let [energy, _] = context.pass(prepare, (), &written[..if *reads_old_neighbours { 4 } else { 2 }]);
         if let Some(weights) = weights {
             context.pass(&weights.weigh, (), &[]);
@@ -112,7 +111,7 @@ impl Solver {
 
 /// Acts on the nodes that the last finish left too low, and counts this process's by member.
 fn limit(kernels: &WeightKernels, context: &mut Context) -> Lanes {
-    let [limited, _] = context.pass(&kernels.find_shares, (), &[Shared::ForWeights]);
+    let [limited, _] = context.pass(&kernels.find_affordable, (), &[Sent::ForWeights]);
     context.pass(&kernels.scale, (), &[]);
     context.runner.passes += 2;
     context.space.packing.by_member(limited, |a, b| a + b)
@@ -130,13 +129,13 @@ struct Solve<'a, 'b> {
 }
 
 impl Solve<'_, '_> {
-    /// Sweeps until the next residual's share of the energy should be below `goal`, or its rate of decay is above
-    /// `stall`. Returns each member's expected share and its rate.
+    /// Sweeps until the next residual's fraction of the energy should be below `goal`, or its rate of decay is above
+    /// `stall`. Returns each member's expected fraction and its rate.
     fn sweep<I: Copy + Sync>(
         &mut self,
         pass: &Compiled<I, Sums>,
         input: I,
-        iterate: Shared,
+        iterate: Sent,
         goal: f64,
         stall: f64,
     ) -> (Lanes, Lanes) {

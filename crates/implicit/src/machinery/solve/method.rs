@@ -39,7 +39,7 @@ impl Method {
         constants: &Constants,
         is_linear: bool,
     ) -> Result<Self, Error> {
-        let (viscous, acoustic) = constants.stiffness(&space.bounds);
+        let (viscous, acoustic) = constants.viscous_and_acoustic(&space.bounds);
         let viscous_limit = if is_linear { SWEEPS_VISCOUS_LINEAR } else { SWEEPS_VISCOUS };
         if consistent_mass.is_none() && viscous <= viscous_limit && acoustic <= SWEEPS_ACOUSTIC {
             return Ok(Self::Sweeps);

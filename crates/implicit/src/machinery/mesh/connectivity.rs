@@ -18,14 +18,14 @@ pub(crate) struct Bounds {
     pub inverse_volume: f64,
 }
 
-pub(crate) struct Survey {
+pub(crate) struct Connectivity {
     pub graph: Graph,
     /// By owned node: how many of its neighbours carry.
     pub carrying: Vec<u32>,
     pub bounds: Bounds,
 }
 
-impl Survey {
+impl Connectivity {
     pub fn new(couplings: &mut Couplings, dimension: usize, owned_volumes: &[f64]) -> Self {
         let (mut graph, mut carrying, mut bounds) = (Graph::new(), Vec::new(), Bounds::default());
         for (node, volume) in owned_volumes.iter().enumerate() {
