@@ -4,6 +4,9 @@
 
 #![deny(clippy::undocumented_unsafe_blocks)]
 
+// For what the macros write.
+extern crate self as fluctfem_engine;
+
 mod couplings;
 mod memory;
 pub mod noise;
@@ -14,6 +17,7 @@ mod replicas;
 pub mod simd;
 
 pub use couplings::{Coupling, Couplings, ROUND_OFF, shear_trace};
+pub use fluctfem_macros::{formula, kernels};
 pub use memory::large_vec;
 pub use packing::{Members, Packing};
 pub use replicas::{Batch, Description, Model, Replicas};

@@ -3,18 +3,19 @@
 use std::ops::Range;
 
 use fluctfem_engine::planes::Relaxation;
-use fluctfem_engine::simd::{Processor, Real};
+use fluctfem_engine::simd::{Processor, Vector, WithVector};
 use fluctfem_engine::{Batch, Description, Model, Packing, Replicas};
 use fluctfem_schema::tensor::trace;
 use fluctfem_schema::{
-    self as schema, Counts, Ensemble, Error, Failure, Operators, Precision, Series, Settings, Summary, Wall,
+    self as schema, Counts, Ensemble, Error, Failure, Instructions, Operators, Precision, Series, Settings, Summary,
+    Wall,
 };
 
-use crate::scratch::Scratch;
+use crate::scratch::Workspace;
 use crate::setup::Setup;
 use crate::state::State;
 use crate::step::Stepper;
-use crate::{observables, start};
+use crate::{observables, scalars, start};
 
 /// Beyond so many sub-steps the step is surely in the wrong units.
 const MOST_SUBSTEPS: f64 = 1e9;
@@ -39,11 +40,26 @@ pub fn ensemble_with_step(
 ) -> Result<Box<dyn Ensemble>, Error> {
     let processor =
         operators.together(check(&operators, settings).and_then(|()| Processor::new(settings.instructions)))?;
-    let build = match settings.precision {
-        Precision::Double => [Split::<f64, 1, 2>::build, Split::<f64, 2, 3>::build, Split::<f64, 3, 4>::build],
-        Precision::Single => [Split::<f32, 1, 2>::build, Split::<f32, 2, 3>::build, Split::<f32, 3, 4>::build],
-    };
-    build[operators.dimension - 1](operators, walls, (settings, step), replicas, processor)
+    let instructions = processor.narrow().instructions();
+    processor.with_vector(settings.precision, Order { operators, walls, settings, step, replicas, instructions })
+}
+
+/// What an ensemble is made of, once its type of vector is known.
+struct Order<'a> {
+    operators: Operators,
+    walls: &'a [Wall],
+    settings: &'a Settings,
+    step: &'a dyn Fn(f64) -> f64,
+    replicas: Range<u32>,
+    instructions: Instructions,
+}
+
+impl WithVector for Order<'_> {
+    type Output = Result<Box<dyn Ensemble>, Error>;
+
+    fn run<V: Vector>(self) -> Self::Output {
+        [Split::<V, 1, 2>::build, Split::<V, 2, 3>::build, Split::<V, 3, 4>::build][self.operators.dimension - 1](self)
+    }
 }
 
 fn check(operators: &Operators, settings: &Settings) -> Result<(), Error> {
@@ -81,30 +97,29 @@ pub fn memory_estimate(
     (tables + fields.max(matrices + 300.0 * nodes as f64)) as u64
 }
 
-struct Split<R, const D: usize, const C: usize> {
-    setup: Setup<R, D, C>,
+struct Split<V: Vector, const D: usize, const C: usize> {
+    setup: Setup<V::Real, D, C>,
     description: Description,
 }
 
-impl<R: Real, const D: usize, const C: usize> Split<R, D, C> {
+impl<V: Vector, const D: usize, const C: usize> Split<V, D, C> {
     fn build(
-        operators: Operators,
-        walls: &[Wall],
-        (settings, step): (&Settings, &dyn Fn(f64) -> f64),
-        replicas: Range<u32>,
-        processor: Processor,
+        Order { operators, walls, settings, step, replicas, instructions }: Order,
     ) -> Result<Box<dyn Ensemble>, Error> {
         let (packing, is_shared) = (Packing::for_replicas(replicas.len()), operators.share.is_some());
-        let setup = Setup::<R, D, C>::new(operators, walls, settings, step, (packing, processor))?;
-        let (fields, observables, summary) = (start::fields(&setup), observables::names(&setup), summarise(&setup)?);
-        let description =
-            Description { fields, observables, summary, packing, nodes: setup.mesh.nodes.survey.owned, is_shared };
+        let setup = Setup::new(operators, walls, (settings, scalars::declare), step, packing)?;
+        let (fields, observables, nodes) =
+            (start::fields(&setup), observables::names(&setup), setup.mesh.nodes.geometry.owned);
+        let summary = Summary { instructions, ..summarise::<V, D, C>(&setup)? };
+        let description = Description { fields, observables, summary, packing, nodes, is_shared };
         Ok(Box::new(Replicas::new(Self { setup, description }, replicas)))
     }
 }
 
-fn summarise<R: Real, const D: usize, const C: usize>(setup: &Setup<R, D, C>) -> Result<Summary, Error> {
-    let (properties, space, survey) = (&setup.properties, &setup.mesh.nodes.space, &setup.mesh.nodes.survey);
+pub(crate) fn summarise<V: Vector, const D: usize, const C: usize>(
+    setup: &Setup<V::Real, D, C>,
+) -> Result<Summary, Error> {
+    let (properties, space, geometry) = (&setup.properties, &setup.mesh.nodes.space, &setup.mesh.nodes.geometry);
     // The allowance keeps a step that was computed from the longest sub-step in one piece.
     let substeps = (properties.dt / setup.longest_substep * (1.0 - 1e-12)).ceil().max(1.0);
     if substeps > MOST_SUBSTEPS {
@@ -112,7 +127,7 @@ fn summarise<R: Real, const D: usize, const C: usize>(setup: &Setup<R, D, C>) ->
             "a step would need {substeps:.1e} sub-steps; lower it, and check the units"
         )));
     }
-    let ([friction, wave_number, inverse_volume], d) = (survey.bounds, D as f64);
+    let ([friction, wave_number, inverse_volume], d) = (geometry.bounds, D as f64);
     let held: f64 = setup.constraints.iter().map(|wall| d - trace(&wall.projector)).sum();
     Ok(Summary {
         fewest_molecules: properties.density / (inverse_volume * properties.molecule),
@@ -120,52 +135,68 @@ fn summarise<R: Real, const D: usize, const C: usize>(setup: &Setup<R, D, C>) ->
         acoustic_number: properties.dt * setup.isotherm.stiffness(properties.density).abs().sqrt() * wave_number / d,
         substeps: substeps as u64,
         longest_substep: setup.longest_substep * properties.units.time(),
-        density_variance: start::density_variance(setup),
-        method: Relaxation::<R>::method(properties.dt / substeps / 2.0 * friction / properties.density),
+        density_variance: start::density_variance::<V, D, C>(setup),
+        method: Relaxation::<V::Real>::method(properties.dt / substeps / 2.0 * friction / properties.density),
         lanes: space.packing().name(),
-        instructions: space.processor().instructions(),
-        free_components: d * survey.volume_sums[0] - held.round() - survey.directions.conserved.len() as f64,
-        conserved_directions: survey.directions.conserved.clone(),
+        instructions: Instructions::Portable,
+        free_components: d * geometry.volume_sums[0] - held.round() - geometry.directions.conserved.len() as f64,
+        conserved_directions: geometry.directions.conserved.clone(),
     })
 }
 
-impl<R: Real, const D: usize, const C: usize> Model for Split<R, D, C> {
-    type State = State<R>;
-    type Scratch = Scratch<R, D>;
+impl<V: Vector, const D: usize, const C: usize> Model for Split<V, D, C> {
+    type State = State<V::Real>;
+    type Scratch = Workspace<V, D>;
 
     fn description(&self) -> &Description {
         &self.description
     }
 
-    fn new_state(&self) -> State<R> {
+    fn new_state(&self) -> State<V::Real> {
         self.setup.new_state()
     }
 
-    fn new_scratch(&self, fork: bool) -> Scratch<R, D> {
-        Scratch::new(&self.setup, fork)
+    fn new_scratch(&self, fork: bool) -> Workspace<V, D> {
+        Workspace::new(&self.setup, fork)
     }
 
-    fn counts(scratch: &Scratch<R, D>) -> Counts {
-        Counts { passes: scratch.team.passes, ..scratch.counts }
+    fn counts(Workspace { runner, scratch }: &Workspace<V, D>) -> Counts {
+        Counts { passes: runner.passes(), ..scratch.counts }
     }
 
-    fn put(&self, into: &mut State<R>, member: usize, state: &schema::State, impose_walls: bool) {
+    fn put(&self, into: &mut State<V::Real>, member: usize, state: &schema::State, impose_walls: bool) {
         start::put(&self.setup, into, member, state, impose_walls);
     }
 
-    fn get(&self, from: &State<R>, member: usize, state: &mut schema::State) {
+    fn get(&self, from: &State<V::Real>, member: usize, state: &mut schema::State) {
         start::get(&self.setup, from, member, state);
     }
 
-    fn draw_equilibrium(&self, scratch: &mut Scratch<R, D>, batches: &mut [Batch<State<R>>]) -> Result<(), Error> {
-        start::draw(&self.setup, scratch, batches)
+    fn draw_equilibrium(
+        &self,
+        workspace: &mut Workspace<V, D>,
+        batches: &mut [Batch<State<V::Real>>],
+    ) -> Result<(), Error> {
+        start::draw(&self.setup, workspace, batches)
     }
 
-    fn step(&self, scratch: &mut Scratch<R, D>, batch: &mut Batch<State<R>>, step: u64, failures: &mut Vec<Failure>) {
-        Stepper { setup: &self.setup, scratch, failures }.step(batch, step, self.description.summary.substeps);
+    fn step(
+        &self,
+        workspace: &mut Workspace<V, D>,
+        batch: &mut Batch<State<V::Real>>,
+        step: u64,
+        failures: &mut Vec<Failure>,
+    ) {
+        Stepper { setup: &self.setup, workspace, failures }.step(batch, step, self.description.summary.substeps);
     }
 
-    fn sample(&self, scratch: &mut Scratch<R, D>, batch: &mut Batch<State<R>>, step: u64, series: &mut Series) {
-        observables::sample((&self.setup, &self.description.summary), scratch, batch, step, series);
+    fn sample(
+        &self,
+        workspace: &mut Workspace<V, D>,
+        batch: &mut Batch<State<V::Real>>,
+        step: u64,
+        series: &mut Series,
+    ) {
+        observables::sample((&self.setup, &self.description.summary), workspace, batch, step, series);
     }
 }

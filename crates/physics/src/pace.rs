@@ -3,7 +3,7 @@
 use fluctfem_engine::planes::Space;
 
 use crate::fluids::Isotherm;
-use crate::mesh::Survey;
+use crate::mesh::Geometry;
 use crate::properties::Properties;
 
 /// A replica takes a sub-step in halves if its estimate of ωΔt passes this anywhere.
@@ -23,23 +23,23 @@ pub(crate) struct Phase {
 
 /// Collective. It depends on the options and not on the state, so a resumed run finds the same.
 pub(crate) fn longest_substep(
-    (space, survey): (&Space, &Survey),
+    (space, geometry): (&Space, &Geometry),
     (isotherm, properties): (&Isotherm, &Properties),
     phases: &[Phase],
     speed: f64,
 ) -> f64 {
     let rate = |node: usize, Phase { density, stiffness, is_stiffness_constant }: Phase| {
-        let (reach, stiffness) =
-            (survey.reach[node], stiffness.max(0.0) + isotherm.stiffening(density, survey.cells[node]));
-        let capillary = properties.capillarity * density * reach;
+        let (wave, stiffness) =
+            (geometry.highest_waves[node], stiffness.max(0.0) + isotherm.stiffening(density, geometry.cells[node]));
+        let capillary = properties.capillarity * density * wave;
         // One over the relative variance of the node's density: for an ideal gas, its molecules.
-        let molecules = density * survey.volumes[node] * (stiffness + capillary / 2.0) / properties.thermal_energy;
+        let molecules = density * geometry.volumes[node] * (stiffness + capillary / 2.0) / properties.thermal_energy;
         // Thin nodes ring faster, and the law of their density needs a finer step.
         let unrest = if is_stiffness_constant { 0.4 } else { 1.5 };
         let margin = 1.0 + unrest / molecules.sqrt() + (6.0 + (25.0 / molecules).min(15.0)) / molecules;
-        (reach * (stiffness + capillary + speed * speed)).sqrt() * margin / PLANNED
+        (wave * (stiffness + capillary + speed * speed)).sqrt() * margin / PLANNED
     };
-    let rates = (0..survey.owned).flat_map(|node| phases.iter().map(move |&phase| rate(node, phase)));
+    let rates = (0..geometry.owned).flat_map(|node| phases.iter().map(move |&phase| rate(node, phase)));
     let mut fastest = [rates.fold(0.0, f64::max)];
     space.max(&mut fastest);
     fastest[0].recip()

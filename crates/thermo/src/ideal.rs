@@ -18,6 +18,10 @@ impl Isotherm for Ideal {
         self.sound_speed_squared * density
     }
 
+    fn thermal_pressure(&self, density: f64) -> Option<f64> {
+        Some(self.pressure(density))
+    }
+
     fn stiffness(&self, _: f64) -> f64 {
         self.sound_speed_squared
     }

@@ -22,6 +22,23 @@ pub trait Isotherm: Debug + Send + Sync {
     /// Nodes below it count as vapour: the critical density, or for a table the mean of the coexisting ones.
     fn dividing_density(&self) -> Option<f64>;
 
+    /// T₀ ∂p/∂T at this density, if the fluid is known away from its temperature T₀. It is taken to be linear in T.
+    fn thermal_pressure(&self, _density: f64) -> Option<f64> {
+        None
+    }
+
+    /// At `warmth` times T₀.
+    fn pressure_at(&self, density: f64, warmth: f64) -> Option<f64> {
+        Some(self.pressure(density) + (warmth - 1.0) * self.thermal_pressure(density)?)
+    }
+
+    /// The squared speed of sound, ∂p/∂ρ + T (∂p/∂T)²/ρ²c_v, at `warmth` times T₀. `heat` is c_v T₀.
+    fn adiabatic_stiffness(&self, density: f64, warmth: f64, heat: f64) -> Option<f64> {
+        let (thermal, step) = (self.thermal_pressure(density)?, 1e-4 * density);
+        let slope = (self.thermal_pressure(density + step)? - self.thermal_pressure(density - step)?) / (2.0 * step);
+        Some(self.stiffness(density) + (warmth - 1.0) * slope + warmth * (thermal / density).powi(2) / heat)
+    }
+
     /// The densities at which dp/dρ changes sign, in rising order.
     fn spinodals(&self) -> Vec<f64> {
         Vec::new()

@@ -33,6 +33,10 @@ impl Isotherm for VanDerWaals {
         self.sound_speed_squared * density / (1.0 - self.b * density) - self.a * density * density
     }
 
+    fn thermal_pressure(&self, density: f64) -> Option<f64> {
+        Some(self.sound_speed_squared * density / (1.0 - self.b * density))
+    }
+
     fn stiffness(&self, density: f64) -> f64 {
         self.sound_speed_squared / (1.0 - self.b * density).powi(2) - 2.0 * self.a * density
     }

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, VecDeque};
 
 use super::field::Field;
-use super::halo::Team;
 use super::space::Space;
 use crate::packing::Members;
 use crate::simd::{LANES, Lanes, Real};
@@ -23,7 +22,7 @@ impl Bodies {
     /// Collective. For each member, the volume of the largest connected body of nodes at which `is_inside` holds.
     pub fn largest<R: Real>(
         &mut self,
-        (space, team): (&Space, &mut Team),
+        space: &Space,
         (volumes, global): (&[f64], &[u32]),
         field: &Field<R>,
         is_inside: impl Fn(R) -> bool,
@@ -34,7 +33,7 @@ impl Bodies {
         self.unreached.extend((0..owned).map(inside));
         self.unreached.resize(volumes.len(), Members::default());
         self.waiting.resize(owned, Members::default());
-        if space.is_shared() {
+        if space.halo.is_some() {
             self.labels.get_or_insert_with(|| space.field(1)).fill(-1.0);
         }
         let (mut largest, mut parts) = ([0.0; LANES], HashMap::new());
@@ -43,13 +42,13 @@ impl Bodies {
             if !members.is_empty() {
                 let (sizes, label) = (self.flood(space, volumes, first, global[first].into()), global[first]);
                 members.iter().for_each(|member| largest[member] = sizes[member].max(largest[member]));
-                if space.is_shared() {
+                if space.halo.is_some() {
                     parts.extend(members.iter().map(|member| ((member, label), sizes[member])));
                 }
             }
         }
         if let Some(labels) = &mut self.labels {
-            space.share(team, &mut [labels]);
+            space.exchange([&mut *labels]);
             space.max(&mut largest);
             for ((member, _), volume) in join(&space.gather(&seams(space, labels, &parts))) {
                 largest[member] = volume.max(largest[member]);

@@ -25,7 +25,7 @@ impl Space {
         let width = self.packing.nodes_per_row();
         columns.resize(columns.len().next_multiple_of(width), PADDING);
         let tree = Tree::of_unrelated(0..columns.len() / width);
-        Space::new(self.packing, self.processor, columns, labels.len(), tree, |column| labels[column as usize])
+        Space::new(self.packing, columns, labels.len(), tree, |column| labels[column as usize])
     }
 
     /// Where a row's nodes are translates of each other, so are their columns, and those share a row too.

@@ -4,9 +4,11 @@ use std::marker::PhantomData;
 
 use fluctfem_schema::Error;
 
+use super::pass::{Brand, Node, Pass};
 use super::space::Space;
 use super::table::{Entry, Shape, Table, TableView};
-use super::view::{Brand, Node, Place, Rows};
+use super::view::{Place, Shared};
+use crate::formula;
 use crate::simd::{Components, Real, Vector};
 
 pub struct Edges<R, const N: usize>(Table<R>);
@@ -32,52 +34,47 @@ impl<R: Real, const N: usize> Edges<R, N> {
 }
 
 #[derive(Clone, Copy)]
-pub struct EdgesView<'r, 'f, V: Vector, const N: usize> {
-    table: TableView<'f, V::Real>,
-    brand: Brand<'r, V>,
+pub struct EdgesView<'s, V: Vector, const N: usize> {
+    table: TableView<'s, V::Real>,
+    brand: Brand<'s, V>,
 }
 
 /// The node at the far end of an edge.
 #[derive(Clone, Copy)]
-pub struct Other<'r, 'f, R> {
+pub struct Other<'s, R> {
     entry: Entry<R>,
-    brand: Brand<'r, &'f ()>,
+    brand: Brand<'s>,
 }
 
-impl<'r, R: Real> Place<'r> for Other<'r, '_, R> {
+// SAFETY: `Pass::edges` has checked that a plane covers the table's extent, and nothing writes a shared field.
+unsafe impl<'s, R: Real> Place<'s, Shared<'s, R>> for Other<'s, R> {
     #[inline(always)]
     unsafe fn read<V: Vector>(self, plane: *const V::Real) -> V {
-        // SAFETY: `Rows::edges` has checked that a plane covers the table's reach.
+        // SAFETY: as above.
         unsafe { self.entry.fetch(0, plane) }
     }
 }
 
-impl<'r, V: Vector> Rows<'r, V> {
-    #[inline(always)]
-    pub fn edges<'f, const N: usize>(&self, Edges(table): &'f Edges<V::Real, N>) -> EdgesView<'r, 'f, V, N> {
-        assert!(table.space == self.space.id && table.reach <= self.space.stride, "the edges are of another space");
+impl<'s, V: Vector> Pass<'s, '_, V> {
+    pub fn edges<const N: usize>(&self, Edges(table): &'s Edges<V::Real, N>) -> EdgesView<'s, V, N> {
+        assert!(table.space == self.space.id && table.extent <= self.space.stride, "the edges are of another space");
         EdgesView { table: table.view(), brand: PhantomData }
     }
 }
 
-impl<'r, 'f, V: Vector, const N: usize> EdgesView<'r, 'f, V, N> {
-    /// There may be edges to the node itself, with zero coefficients. The closure must be `#[inline(always)]`.
-    #[inline(always)]
-    pub fn each(self, node: Node<'r>, mut visit: impl FnMut(Other<'r, 'f, V::Real>, [Components<V, N>; 2])) {
+#[formula]
+impl<'s, V: Vector, const N: usize> EdgesView<'s, V, N> {
+    /// There may be edges to the node itself, with zero coefficients.
+    pub fn each(self, node: Node<'s>, mut visit: impl FnMut(Other<'s, V::Real>, [Components<V, N>; 2])) {
         // SAFETY: the table is of the node's space and has this shape, which holds `2 N` numbers.
         unsafe {
-            self.table.walk(
-                node.row,
-                shape(N),
-                #[inline(always)]
-                |entry| {
-                    let mut coefficients = [Components::zero(); 2];
-                    for k in 0..N {
-                        (coefficients[0][k], coefficients[1][k]) = (entry.number(k), entry.number(N + k));
-                    }
-                    visit(Other { entry, brand: PhantomData }, coefficients);
-                },
-            );
+            self.table.walk(node.row, shape(N), |entry| {
+                let mut coefficients = [Components::zero(); 2];
+                for k in 0..N {
+                    (coefficients[0][k], coefficients[1][k]) = (entry.number(k), entry.number(N + k));
+                }
+                visit(Other { entry, brand: PhantomData }, coefficients);
+            });
         }
     }
 }

@@ -68,11 +68,6 @@ impl<R: Real> Field<R> {
         self.is_stale = other.is_stale;
     }
 
-    /// From a plane of another field, into this one's only plane.
-    pub fn copy_plane(&mut self, other: &Self, plane: usize) {
-        self.values_mut().copy_from_slice(&other.values()[plane * other.stride..][..other.stride]);
-    }
-
     /// Says that it has changed on some process.
     pub fn touch(&mut self) {
         self.is_stale = true;

@@ -1,146 +1,180 @@
-//! Runs a pass over a space or a patch, on threads if there are some, and adds up what it returns.
+//! The loops: a kernel on every row of a space or a patch, on threads if there are some, and the totals of what it gives.
 
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::field::Field;
-use super::halo::Team;
 use super::space::{Patch, Space};
-use super::view::{Output, Rows, STRETCH};
-use crate::simd::{Kernel, LANES, Lanes, Real, Total, Vector};
+use crate::simd::{LANES, Lanes, Total, Vector};
 
-/// Work on rows, with `OUT` fields to write and `SUMS` totals to return. `run` must be `#[inline(always)]`.
-pub trait Pass<R: Real, const OUT: usize, const SUMS: usize>: Sync {
-    /// The last so many totals are maxima.
-    const MAXIMA: usize = 0;
+/// The rows whose sums are kept in the run's own precision.
+const STRETCH: usize = 64;
+/// The rows that take a kernel's first stage before they take its second. What passes between stays in the nearest cache.
+const STAGED: usize = 16;
 
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, outputs: [Output<'r, V>; OUT]) -> [V; SUMS];
+/// Invariant, so that nothing checked for one pass fits another.
+pub(super) type Brand<'s, T = ()> = PhantomData<(fn(&'s ()) -> &'s (), fn() -> T)>;
+
+/// Runs passes on the vectors `V`, for one thread of control.
+pub struct Runner<V> {
+    /// Whether there are threads to spare for sharing the mesh.
+    fork: bool,
+    passes: Cell<u64>,
+    vectors: PhantomData<fn() -> V>,
 }
 
-struct Totals<const SUMS: usize> {
-    values: [Lanes; SUMS],
-    first_maximum: usize,
-}
-
-impl<const SUMS: usize> Totals<SUMS> {
-    #[inline(always)]
-    fn new(maxima: usize) -> Self {
-        let mut values = [[0.0; LANES]; SUMS];
-        values[SUMS - maxima..].fill([f64::NEG_INFINITY; LANES]);
-        Self { values, first_maximum: SUMS - maxima }
+impl<V: Vector> Runner<V> {
+    pub fn new(fork: bool) -> Self {
+        Self { fork, passes: Cell::new(0), vectors: PhantomData }
     }
 
-    #[inline(always)]
-    fn add(&mut self, k: usize, terms: Lanes) {
-        for lane in 0..LANES {
-            let (total, term) = (self.values[k][lane], terms[lane]);
-            self.values[k][lane] = if k < self.first_maximum { total + term } else { total.max(term) };
-        }
+    /// Those over a whole space.
+    pub fn passes(&self) -> u64 {
+        self.passes.get()
+    }
+
+    pub fn over<'e, T>(&self, space: &'e Space, body: impl for<'s> FnOnce(&'s Pass<'s, 'e, V>) -> T) -> T {
+        self.passes.set(self.passes.get() + 1);
+        body(&Pass { space, patch: None, fork: self.fork, brand: PhantomData, borrows: PhantomData })
+    }
+
+    pub fn on<'e, T>(
+        &self,
+        space: &'e Space,
+        patch: &'e Patch,
+        body: impl for<'s> FnOnce(&'s Pass<'s, 'e, V>) -> T,
+    ) -> T {
+        assert!(patch.space == space.id, "the patch is of another space");
+        body(&Pass { space, patch: Some(patch), fork: false, brand: PhantomData, borrows: PhantomData })
     }
 }
 
-impl<const SUMS: usize> Total for Totals<SUMS> {
-    fn merge(mut self, other: Self) -> Self {
-        (0..SUMS).for_each(|k| self.add(k, other.values[k]));
-        self
+/// One row: a node of several replicas, or several nodes of one. It cannot leave the thread that was given the row.
+#[derive(Clone, Copy)]
+pub struct Node<'s> {
+    pub(super) row: usize,
+    /// Among the rows of the patch.
+    pub(super) place: usize,
+    brand: Brand<'s>,
+    thread: PhantomData<*const ()>,
+}
+
+/// Gives views of what outlives `'e`, and runs kernels. A kernel must be a `move` closure under `#[kernels]`.
+///
+/// Totals are by member, and of this process's nodes.
+pub struct Pass<'s, 'e: 's, V> {
+    pub(super) space: &'e Space,
+    pub(super) patch: Option<&'e Patch>,
+    fork: bool,
+    brand: Brand<'s, V>,
+    /// Not `Sync`, so that no kernel can start another.
+    borrows: PhantomData<Cell<&'e ()>>,
+}
+
+impl<'s, V: Vector> Pass<'s, '_, V> {
+    pub fn each(&self, kernel: impl Fn(Node<'s>) + Sync + Copy) {
+        self.sum(
+            #[inline(always)]
+            move |node| {
+                kernel(node);
+                []
+            },
+        );
+    }
+
+    pub fn sum<const S: usize>(&self, kernel: impl Fn(Node<'s>) -> [V; S] + Sync + Copy) -> [Lanes; S] {
+        let with_no_maxima = {
+            #[inline(always)]
+            move |node| (kernel(node), [])
+        };
+        self.sum_and_max(with_no_maxima).0
+    }
+
+    pub fn sum_and_max<const S: usize, const M: usize>(
+        &self,
+        kernel: impl Fn(Node<'s>) -> ([V; S], [V; M]) + Sync + Copy,
+    ) -> ([Lanes; S], [Lanes; M]) {
+        self.in_stages(
+            |_| (),
+            #[inline(always)]
+            move |node, ()| kernel(node),
+        )
+    }
+
+    /// A kernel in two stages. The rounds of a short loop overlap in the processor, as those of one long loop would not.
+    pub fn in_stages<T: Copy, const S: usize, const M: usize>(
+        &self,
+        first: impl Fn(Node<'s>) -> T + Sync + Copy,
+        second: impl Fn(Node<'s>, T) -> ([V; S], [V; M]) + Sync + Copy,
+    ) -> ([Lanes; S], [Lanes; M]) {
+        let rows = self.patch.map(|patch| &patch.rows[..]);
+        let work = |places: Range<usize>| {
+            V::enabled(
+                #[inline(always)]
+                || run(rows, places, first, second),
+            )
+        };
+        let Totals(sums, maxima) = match rows {
+            Some(rows) => work(0..rows.len()),
+            None => self.space.tree.run(&|leaf| work(leaf.rows()), self.fork),
+        };
+        let packing = self.space.packing;
+        (sums.map(|sum| packing.by_member(sum, |a, b| a + b)), maxima.map(|most| packing.by_member(most, f64::max)))
     }
 }
 
-struct Job<'a, P, R, const OUT: usize, const SUMS: usize, const ON_PATCH: bool> {
-    pass: &'a P,
-    space: &'a Space,
-    patch: Option<&'a [u32]>,
-    /// The start and the number of planes of fields that are borrowed exclusively.
-    outputs: [(*mut R, usize); OUT],
-}
-
-// SAFETY: the pointers are used only at the rows that each thread is given.
-unsafe impl<P: Sync, R: Real, const OUT: usize, const SUMS: usize, const ON_PATCH: bool> Sync
-    for Job<'_, P, R, OUT, SUMS, ON_PATCH>
-{
-}
-
-impl<P: Pass<R, OUT, SUMS>, R: Real, const OUT: usize, const SUMS: usize, const ON_PATCH: bool> Kernel
-    for Job<'_, P, R, OUT, SUMS, ON_PATCH>
-{
-    type Total = Totals<SUMS>;
-
-    #[inline(always)]
-    unsafe fn run<V: Vector<Real = f64>>(&self, places: Range<usize>) -> Totals<SUMS> {
-        let mut totals = Totals::new(P::MAXIMA);
-        let mut outputs = [Output::none(); OUT];
-        for k in 0..OUT {
-            // SAFETY: `Space::job` has checked the fields, and the rows are this thread's.
-            outputs[k] = unsafe { Output::new(self.outputs[k].0, self.space.stride, self.outputs[k].1) };
-        }
-        let (patch, mut first) = (if ON_PATCH { self.patch } else { None }, places.start);
-        while first < places.end {
-            // SAFETY: the caller vouches for the rows, and `Space::job` has checked the patch.
-            let rows = unsafe { Rows::new(self.space, patch, first..places.end.min(first + STRETCH)) };
-            first += STRETCH;
-            let sums = self.pass.run::<R::Of<V>>(rows, outputs);
-            for k in 0..SUMS {
-                totals.add(k, sums[k].lanes());
+/// The places must be this thread's alone, and lie within the patch, or else within the rows of the space of `'s`.
+#[inline(always)]
+fn run<'s, V: Vector, T: Copy, const S: usize, const M: usize>(
+    patch: Option<&[u32]>,
+    places: Range<usize>,
+    first: impl Fn(Node<'s>) -> T,
+    second: impl Fn(Node<'s>, T) -> ([V; S], [V; M]),
+) -> Totals<S, M> {
+    let node = |place: usize| Node {
+        row: patch.map_or(place, |rows| rows[place] as usize),
+        place,
+        brand: PhantomData,
+        thread: PhantomData,
+    };
+    let mut totals = Totals([[0.0; LANES]; S], [[f64::NEG_INFINITY; LANES]; M]);
+    let (mut maxima, length) = ([V::splat(f64::NEG_INFINITY); M], if size_of::<T>() == 0 { STRETCH } else { STAGED });
+    for stretch in places.clone().step_by(STRETCH) {
+        let (mut sums, end) = ([V::zero(); S], places.end.min(stretch + STRETCH));
+        for start in (stretch..end).step_by(length) {
+            let (mut between, places) = ([MaybeUninit::uninit(); STAGED], start..end.min(start + length));
+            for place in places.clone() {
+                between[place % STAGED].write(first(node(place)));
+            }
+            for place in places {
+                // SAFETY: the loop above has written it.
+                let (terms, candidates) = second(node(place), unsafe { between[place % STAGED].assume_init() });
+                for k in 0..S {
+                    sums[k] += terms[k];
+                }
+                for k in 0..M {
+                    maxima[k] = candidates[k].max(maxima[k]);
+                }
             }
         }
-        totals
+        for k in 0..S {
+            let terms = sums[k].lanes();
+            (0..LANES).for_each(|lane| totals.0[k][lane] += terms[lane]);
+        }
     }
+    for k in 0..M {
+        totals.1[k] = maxima[k].lanes();
+    }
+    totals
 }
 
-impl Space {
-    /// Gives each member's totals on this process.
-    pub fn run<P: Pass<R, OUT, SUMS>, R: Real, const OUT: usize, const SUMS: usize>(
-        &self,
-        team: &mut Team,
-        pass: &P,
-        outputs: [&mut Field<R>; OUT],
-    ) -> [Lanes; SUMS] {
-        team.passes += 1;
-        let job: Job<P, R, OUT, SUMS, false> = self.job(pass, None, outputs);
-        // SAFETY: the leaves cover the rows once, and a pass writes only its own rows.
-        self.by_member(self.tree.run(&|leaf| unsafe { self.processor.run_narrow(&job, leaf.rows()) }, team.fork))
-    }
+/// Sums and maxima.
+struct Totals<const S: usize, const M: usize>([Lanes; S], [Lanes; M]);
 
-    /// Gives each member's totals over all processes.
-    pub fn run_together<P: Pass<R, OUT, SUMS>, R: Real, const OUT: usize, const SUMS: usize>(
-        &self,
-        team: &mut Team,
-        pass: &P,
-        outputs: [&mut Field<R>; OUT],
-    ) -> [Lanes; SUMS] {
-        let mut totals = self.run(team, pass, outputs);
-        let (sums, maxima) = totals.split_at_mut(SUMS - P::MAXIMA);
-        self.sum(sums.as_flattened_mut());
-        self.max(maxima.as_flattened_mut());
-        totals
-    }
-
-    /// Gives each member's totals on this process.
-    pub fn run_on<P: Pass<R, OUT, SUMS>, R: Real, const OUT: usize, const SUMS: usize>(
-        &self,
-        patch: &Patch,
-        pass: &P,
-        outputs: [&mut Field<R>; OUT],
-    ) -> [Lanes; SUMS] {
-        let job: Job<P, R, OUT, SUMS, true> = self.job(pass, Some(patch), outputs);
-        // SAFETY: these are the patch's rows, on one thread.
-        self.by_member(unsafe { self.processor.run_narrow(&job, 0..patch.rows.len()) })
-    }
-
-    fn job<'a, P, R: Real, const OUT: usize, const SUMS: usize, const ON_PATCH: bool>(
-        &'a self,
-        pass: &'a P,
-        patch: Option<&'a Patch>,
-        outputs: [&'a mut Field<R>; OUT],
-    ) -> Job<'a, P, R, OUT, SUMS, ON_PATCH> {
-        assert!(patch.is_none_or(|patch| patch.space == self.id), "the patch is of another space");
-        assert!(outputs.iter().all(|field| field.stride() == self.stride), "an output is of another space");
-        let outputs = outputs.map(|field| (field.values_mut().as_mut_ptr(), field.planes()));
-        Job { pass, space: self, patch: patch.map(|patch| &patch.rows[..]), outputs }
-    }
-
-    fn by_member<const SUMS: usize>(&self, Totals { values, first_maximum }: Totals<SUMS>) -> [Lanes; SUMS] {
-        std::array::from_fn(|k| {
-            self.packing.by_member(values[k], if k < first_maximum { |a, b| a + b } else { f64::max })
-        })
+impl<const S: usize, const M: usize> Total for Totals<S, M> {
+    fn merge(mut self, other: Self) -> Self {
+        self.1.as_flattened_mut().iter_mut().zip(other.1.as_flattened()).for_each(|(most, own)| *most = most.max(*own));
+        Self(self.0.merge(other.0), self.1)
     }
 }

@@ -1,136 +1,174 @@
 //! One Crank–Nicolson step of M ẋ = −kK x + f, with the system's weight w = k Δt/2.
+//!
+//! Its viscous number S is the largest w K_ii/M_i. A short wave of a system with large S changes sign at each step, and
+//! takes about S steps to forget an error, so the solve's error must fall with S.
 
+use super::conjugate::{ConjugateGradients, Goal};
 use super::field::Field;
-use super::gradients::Gradients;
-use super::halo::Team;
-use super::pass::Pass;
 use super::space::Space;
-use super::sweeps;
-use super::system::{Accuracy, Goal, System, Unknowns};
-use super::view::{Output, Rows};
+use super::system::System;
 use crate::packing::Members;
-use crate::simd::{Real, Vector};
+use crate::simd::{Components, LANES, Lanes, Real, Vector};
+use crate::{formula, kernels};
 
-/// Up to this w K_ii / M_i sweeps beat conjugate gradients, which also take over from any that last too long.
+/// Up to this S sweeps beat conjugate gradients, which also take over from any that last too long.
 const STIFFEST_FOR_SWEEPS: f64 = 12.0;
 const MOST_SWEEPS: usize = 64;
 
-/// The scratch of such steps.
-pub struct Relaxation<R, const N: usize = 1> {
-    unknowns: Unknowns<R>,
-    gradients: Option<Gradients<R>>,
+#[derive(Clone, Copy)]
+pub struct Accuracy {
+    /// Of the error in the result, over the change that friction makes to its energy.
+    pub tolerance: f64,
+    pub max_iterations: usize,
 }
 
+/// The scratch of such steps.
+pub struct Relaxation<R, const N: usize = 1> {
+    right_side: Field<R>,
+    solution: Field<R>,
+    /// Turns a residual into a correction.
+    gain: Field<R>,
+    conjugate: Option<ConjugateGradients<R, N>>,
+}
+
+#[kernels]
 impl<R: Real, const N: usize> Relaxation<R, N> {
     pub fn new(space: &Space) -> Self {
-        let unknowns = Unknowns { right_side: space.field(N), solution: space.field(N), gain: space.field(1) };
-        Self { unknowns, gradients: None }
+        Self { right_side: space.field(N), solution: space.field(N), gain: space.field(1), conjugate: None }
     }
 
     /// Where to write f Δt/2 before each step.
     pub fn impulse(&mut self) -> &mut Field<R> {
-        &mut self.unknowns.right_side
+        &mut self.right_side
     }
 
-    /// The last step's mean of x before and after, shared.
+    /// The last step's mean of x before and after, with its ghosts.
     pub fn midpoint(&self) -> &Field<R> {
-        &self.unknowns.solution
+        &self.solution
     }
 
-    /// Advances `N` planes of a field by the midpoint's fluxes, which conserve whatever its error. Components that are
-    /// held move too, by what their wall must take away. Gives the members that did not converge.
-    pub fn step(
+    /// The name of the method that a system gets, by its S.
+    pub fn method(number: f64) -> &'static str {
+        if number > STIFFEST_FOR_SWEEPS { "conjugate gradients" } else { "sweeps" }
+    }
+
+    /// Collective. Advances the first `N` planes of a field, and conserves whatever the solve's error. Components that
+    /// are held move too, by what their wall must take away. Gives the members that did not converge.
+    pub fn step<V: Vector<Real = R>>(
         &mut self,
-        team: &mut Team,
-        system: &System<R, N>,
-        (field, first_plane): (&mut Field<R>, usize),
+        system: &System<V, N>,
+        field: &mut Field<R>,
         members: Members,
         Accuracy { tolerance, max_iterations }: Accuracy,
     ) -> Members {
-        let (space, Unknowns { right_side, solution, gain }) = (system.space, &mut self.unknowns);
-        let [size, stiffness] =
-            space.run_together(team, &Begin { system, field, first_plane }, [right_side, solution, gain]);
+        let ([size], [number]) = self.begin(system, field);
+        let stiff = members.filter(|member| number[member] > STIFFEST_FOR_SWEEPS);
         let goals = std::array::from_fn(|member| {
-            // The fluxes multiply the midpoint's error by the stiffness, and so does its round-off the residual.
-            let stiffness = stiffness[member].max(1.0);
-            let round_off = (2.0 * R::EPSILON).powi(2);
-            Goal { share: round_off.max((tolerance / stiffness).powi(2)), floor: round_off * stiffness * size[member] }
+            let (number, round_off) = (number[member].max(1.0), (2.0 * R::EPSILON).powi(2));
+            // The first residual is S times x. Sweeps meet its round-off again and again, and conjugate gradients once.
+            let (amplified, round_off) = if stiff.contains(member) {
+                (1.0, round_off / (number * number))
+            } else {
+                ((number / 4.0).max(1.0), round_off)
+            };
+            Goal {
+                ratio: round_off.max((tolerance / (number * amplified)).powi(2)),
+                floor: round_off * number * size[member],
+            }
         });
-        let stiff = members.filter(|member| stiffness[member] > STIFFEST_FOR_SWEEPS);
-        let most = MOST_SWEEPS.min(max_iterations);
-        let slow = sweeps::solve(team, system, &mut self.unknowns, members.without(stiff), &goals, most);
-        let mut pending = members.filter(|member| stiff.contains(member) || slow.contains(member));
+        let Self { right_side, solution, gain, conjugate } = self;
+        let slow = system.sweep(
+            gain,
+            (right_side, solution),
+            (members.without(stiff), &goals, MOST_SWEEPS.min(max_iterations)),
+        );
+        let mut pending = stiff.and(slow);
         if !pending.is_empty() {
-            let gradients = self.gradients.get_or_insert_with(|| Gradients::new(space, N));
-            pending = gradients.solve(team, system, &mut self.unknowns, pending, &goals, max_iterations);
+            pending = conjugate.get_or_insert_with(|| ConjugateGradients::new(system.space)).solve(
+                (system.runner, system.space),
+                [&|x, image| system.apply(x, image), &|residual, scaled| system.scale(gain, residual, scaled)],
+                (right_side, solution),
+                (pending, &goals, max_iterations),
+            );
         }
-        space.share(team, &mut [&mut self.unknowns.solution]);
-        space.run(team, &Finish { system, unknowns: &self.unknowns, first_plane }, [field]);
+        system.space.exchange([solution]);
+        if stiff.is_empty() {
+            self.finish(system, field)
+        } else {
+            self.finish_stiff(system, field, stiff)
+        }
         pending
     }
 
-    /// The name of the method that a system gets, by its largest w K_ii / M_i.
-    pub fn method(stiffness: f64) -> &'static str {
-        if stiffness > STIFFEST_FOR_SWEEPS { "conjugate gradients" } else { "sweeps" }
+    /// Turns the impulse into the right side, and writes a first guess and the gain. Gives Σ M x² and S.
+    fn begin<V: Vector<Real = R>>(&mut self, system: &System<V, N>, field: &Field<R>) -> ([Lanes; 1], [Lanes; 1]) {
+        system.space.combined(system.runner.over(system.space, |pass| {
+            let (start, right_side) = (pass.vector(field), pass.vector(&mut self.right_side));
+            let (guess, gains) = (pass.vector(&mut self.solution), pass.scalar(&mut self.gain));
+            let (mass, own, free) =
+                (system.masses(pass), pass.constants(&system.stiffness.own), pass.projectors(system.free));
+            let weight = system.weight;
+            pass.sum_and_max(move |i| {
+                let (x, impulse, mass, friction) = (start.at(i), right_side.at(i), mass(i), own.at(i) * weight);
+                let inertia = inertia(mass);
+                // The best over-relaxation for a mesh of such nodes, over the diagonal.
+                let gain = V::splat(2.0) / (inertia + friction + (inertia * (inertia + friction + friction)).sqrt());
+                guess.set(i, x + free.project(i, impulse) * gain);
+                right_side.set(i, impulse + x * mass);
+                gains.set(i, gain);
+                ([mass * x.dot(x)], [friction / inertia])
+            })
+        }))
     }
-}
 
-/// Turns the impulse into the right side, and writes a first guess and the gain.
-struct Begin<'a, R, const N: usize> {
-    system: &'a System<'a, R, N>,
-    field: &'a Field<R>,
-    first_plane: usize,
-}
+    fn finish<V: Vector<Real = R>>(&self, system: &System<V, N>, field: &mut Field<R>) {
+        system.runner.over(system.space, |pass| {
+            let (x, right_side, midpoint) =
+                (pass.vector(field), pass.vector(&self.right_side), pass.vector(self.solution.shared()));
+            let (mass, stiffness, weight) = (system.masses(pass), pass.stiffness(system.stiffness), system.weight);
+            pass.each(move |i| {
+                x.set(i, by_fluxes(x.at(i), mass(i), right_side.at(i) - stiffness.times(midpoint, i) * weight))
+            });
+        });
+    }
 
-impl<R: Real, const N: usize> Pass<R, 3, 2> for Begin<'_, R, N> {
-    const MAXIMA: usize = 1;
-
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [right_side, guess, gain]: [Output<'r, V>; 3]) -> [V; 2] {
-        let (system, right_side, guess, gains) = (self.system, right_side.vector::<N>(), guess.vector(), gain.scalar());
-        let (volume, density) = (rows.constants(system.volumes), rows.scalar(system.density));
-        let (own, free) = (rows.constants(&system.stiffness.own), rows.projectors(system.free));
-        let (start, weight) = (rows.vector_from::<N>(self.field, self.first_plane), V::splat(system.weight));
-        let (mut size, mut stiffest) = (V::zero(), V::zero());
-        for node in rows.nodes() {
-            let (mass, friction) = (inertia(volume.at(node), density.at(node)), weight * own.at(node));
-            // The best over-relaxation for a mesh of such nodes, over the diagonal.
-            let gain = V::splat(2.0) / (mass + friction + (mass * (mass + friction + friction)).sqrt());
-            let (x, impulse) = (start.at(node), right_side.at(node));
-            guess.set(node, free.project(node, impulse).mul_add(gain, x));
-            right_side.set(node, x * (volume.at(node) * density.at(node)) + impulse);
-            gains.set(node, gain);
-            size = (volume.at(node) * density.at(node)).mul_add(x.dot(x), size);
-            stiffest = (friction / mass).max(stiffest);
-        }
-        [size, stiffest]
+    /// The fluxes multiply the midpoint's error, and its round-off, by S. So the free components of a stiff member are
+    /// reflected in the midpoint instead, and what the residual would have added is spread over them by mass.
+    fn finish_stiff<V: Vector<Real = R>>(&self, system: &System<V, N>, field: &mut Field<R>, stiff: Members) {
+        let (space, width) = (system.space, system.space.packing.replicas_per_batch());
+        let is_stiff = V::from_lanes(std::array::from_fn(|lane| f64::from(stiff.contains(lane % width))));
+        system.runner.over(space, |pass| {
+            let (x, right_side, midpoint) =
+                (pass.vector(field), pass.vector(&self.right_side), pass.vector(self.solution.shared()));
+            let (mass, stiffness, weight) = (system.masses(pass), pass.stiffness(system.stiffness), system.weight);
+            let free = pass.projectors(system.free);
+            let content = move |i| right_side.at(i) - stiffness.times(midpoint, i) * weight;
+            let residual = space.summed(pass.sum(move |i| free.project(i, content(i) - midpoint.at(i) * mass(i)).0));
+            let [loose] = space.summed(pass.sum(move |i| [mass(i) * free.is_loose(i)]));
+            let mean =
+                residual.map(|sum| std::array::from_fn::<_, LANES, _>(|m| sum[m] / loose[m].max(f64::MIN_POSITIVE)));
+            let mean = Components::<V, N>::from_lanes(&mean);
+            pass.each(move |i| {
+                let mut after = by_fluxes(x.at(i), mass(i), content(i));
+                let reflected =
+                    (after - free.project(i, after)) + free.project(i, (midpoint.at(i) + mean) * 2.0 - x.at(i));
+                for k in 0..N {
+                    after[k] = V::zero().if_below(is_stiff * mass(i), reflected[k], after[k]);
+                }
+                x.set(i, after);
+            });
+        });
     }
 }
 
 /// The mass, or one in a lane that holds no node.
-#[inline(always)]
-fn inertia<V: Vector>(volume: V, density: V) -> V {
-    V::zero().if_below(volume, volume * density, V::one())
+#[formula]
+fn inertia<V: Vector>(mass: V) -> V {
+    V::zero().if_below(mass, mass, V::one())
 }
 
-struct Finish<'a, R, const N: usize> {
-    system: &'a System<'a, R, N>,
-    unknowns: &'a Unknowns<R>,
-    first_plane: usize,
-}
-
-impl<R: Real, const N: usize> Pass<R, 1, 0> for Finish<'_, R, N> {
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [field]: [Output<'r, V>; 1]) -> [V; 0] {
-        let (system, field) = (self.system, field.vector_from::<N>(self.first_plane));
-        let (volume, density) = (rows.constants(system.volumes), rows.scalar(system.density));
-        let (right_side, weight) = (rows.vector::<N>(&self.unknowns.right_side), V::splat(system.weight));
-        let stiff = rows.stiff_product(system.stiffness, &self.unknowns.solution);
-        for node in rows.nodes() {
-            let (x, mobility) = (field.at(node), V::splat(2.0) / inertia(volume.at(node), density.at(node)));
-            let impulse = right_side.at(node) - x * (volume.at(node) * density.at(node));
-            field.set(node, stiff.vector_at(node).mul_sub_from(weight, impulse).mul_add(mobility, x));
-        }
-        []
-    }
+/// x after the step, where the fluxes leave M x at `content` halfway.
+#[formula]
+fn by_fluxes<V: Vector, const N: usize>(x: Components<V, N>, mass: V, content: Components<V, N>) -> Components<V, N> {
+    x + (content - x * mass) * (V::splat(2.0) / inertia(mass))
 }

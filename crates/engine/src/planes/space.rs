@@ -7,10 +7,10 @@ use fluctfem_schema::{Error, Neighbour, Share};
 
 use super::arrangement::arrange;
 use super::field::{Field, stride};
-use super::halo::{Halo, Team};
+use super::halo::Halo;
 use crate::ordering::{Graph, PADDING, Tree};
 use crate::packing::Packing;
-use crate::simd::{LANES, Processor, Real};
+use crate::simd::{LANES, Real};
 
 /// Four planes must stay within 32 bits.
 const MOST_SLOTS: usize = 1 << 30;
@@ -23,7 +23,6 @@ pub(super) fn too_large() -> Error {
 pub struct Space {
     pub(super) id: usize,
     pub(super) packing: Packing,
-    pub(super) processor: Processor,
     /// The node in each lane of each row.
     pub(super) nodes: Vec<u32>,
     /// By node, ghosts included.
@@ -35,11 +34,14 @@ pub struct Space {
     pub(super) graph: Graph,
     /// In the order of `nodes`: their numbers in the whole mesh, scrambled. They key the noise.
     pub(super) labels: Vec<u32>,
-    halo: Halo,
+    /// None if one process has the whole mesh, and for columns.
+    pub(super) halo: Option<Halo>,
 }
 
 /// Some rows of a space, such as those on a wall.
+#[derive(Clone)]
 pub struct Patch {
+    pub(super) id: usize,
     pub(super) space: usize,
     pub(super) rows: Vec<u32>,
 }
@@ -51,20 +53,19 @@ impl Space {
         mut neighbours: impl FnMut(usize) -> Vec<u32>,
         share: Option<&Share>,
         packing: Packing,
-        processor: Processor,
     ) -> Result<Self, Error> {
         let (owned, mut graph) = (share.map_or(positions.len(), |share| share.owned), Graph::new());
         (0..owned).for_each(|node| graph.push(neighbours(node), true));
         let (nodes, tree) = arrange(&graph, positions, owned, packing);
         let global = |node: u32| share.map_or(node, |share| share.global[node as usize]);
-        let mut space = Self::new(packing, processor, nodes, positions.len(), tree, global)?;
+        let mut space = Self::new(packing, nodes, positions.len(), tree, global)?;
         space.graph = graph;
         if let Some(share) = share {
             let slots = |nodes: &[u32]| nodes.iter().map(|&node| space.slots[node as usize]).collect();
             let convert =
                 |to: &Neighbour| Neighbour { rank: to.rank, send: slots(&to.send), receive: slots(&to.receive) };
             let neighbours = share.neighbours.iter().map(convert).collect();
-            space.halo = Halo { neighbours, communicator: Some(share.communicator.clone()) };
+            space.halo = Some(Halo::new(neighbours, share.communicator.clone()));
         }
         Ok(space)
     }
@@ -72,13 +73,11 @@ impl Space {
     /// The tree's leaves must cover the rows once. Of the `count` nodes, those in no row are ghosts.
     pub(super) fn new(
         packing: Packing,
-        processor: Processor,
         nodes: Vec<u32>,
         count: usize,
         tree: Tree,
         global: impl Fn(u32) -> u32,
     ) -> Result<Self, Error> {
-        static MADE: AtomicUsize = AtomicUsize::new(0);
         let (spacing, mut slots, mut used) = (packing.replicas_per_batch(), vec![PADDING; count], nodes.len());
         if (used + count) * spacing > MOST_SLOTS {
             return Err(too_large());
@@ -92,25 +91,20 @@ impl Space {
         }
         let labels = nodes.iter().map(|&node| if node == PADDING { 0 } else { scramble(global(node)) }).collect();
         Ok(Self {
-            id: MADE.fetch_add(1, Ordering::Relaxed),
+            id: new_id(),
             packing,
-            processor: processor.narrow(),
             nodes,
             slots,
             stride: stride(used.div_ceil(packing.nodes_per_row())),
             tree,
             graph: Graph::new(),
             labels,
-            halo: Halo::default(),
+            halo: None,
         })
     }
 
     pub fn packing(&self) -> Packing {
         self.packing
-    }
-
-    pub fn processor(&self) -> Processor {
-        self.processor
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -138,41 +132,14 @@ impl Space {
         rows.sort_unstable();
         rows.dedup();
         assert!(rows.last().is_none_or(|&row| (row as usize) < self.rows()), "a ghost lies in no row");
-        Patch { space: self.id, rows }
+        Patch { id: new_id(), space: self.id, rows }
     }
+}
 
-    pub fn team(&self, fork: bool) -> Team {
-        self.halo.team(fork)
-    }
-
-    /// Brings the ghosts up to date, in those fields that have changed. A pass refuses to read across edges otherwise.
-    pub fn share<R: Real>(&self, team: &mut Team, fields: &mut [&mut Field<R>]) {
-        self.halo.share(team, self.packing.replicas_per_batch(), fields);
-    }
-
-    /// Over all processes.
-    pub fn sum(&self, values: &mut [f64]) {
-        if let (Some(communicator), false) = (&self.halo.communicator, values.is_empty()) {
-            communicator.sum(values);
-        }
-    }
-
-    pub(super) fn is_shared(&self) -> bool {
-        self.halo.communicator.is_some()
-    }
-
-    /// The values of all processes, by rank.
-    pub(super) fn gather(&self, values: &[f64]) -> Vec<f64> {
-        let Some(communicator) = &self.halo.communicator else { return values.to_vec() };
-        let all = communicator.gather(&values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>());
-        all.concat().as_chunks().0.iter().copied().map(f64::from_le_bytes).collect()
-    }
-
-    pub fn max(&self, values: &mut [f64]) {
-        if let (Some(communicator), false) = (&self.halo.communicator, values.is_empty()) {
-            communicator.max(values);
-        }
-    }
+/// Tells spaces and patches from all others.
+fn new_id() -> usize {
+    static MADE: AtomicUsize = AtomicUsize::new(0);
+    MADE.fetch_add(1, Ordering::Relaxed)
 }
 
 /// One to one, and no pattern in the numbers survives it.

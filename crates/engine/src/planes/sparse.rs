@@ -1,13 +1,11 @@
 //! A matrix from a field of one space to `N` components at the nodes of another.
 
-use std::marker::PhantomData;
-
 use fluctfem_schema::Error;
 
-use super::field::Field;
+use super::pass::{Node, Pass};
 use super::space::Space;
-use super::table::{Shape, Table, TableView};
-use super::view::{Brand, Node, Rows};
+use super::table::{Shape, Table};
+use super::view::Shared;
 use crate::simd::{Components, LANES, Real, Vector};
 
 /// An entry has a term or two for each component, so that their sums overlap in the processor.
@@ -47,53 +45,36 @@ impl<R: Real, const N: usize> Sparse<R, N> {
     }
 }
 
-#[derive(Clone, Copy)]
-pub struct Product<'r, 'f, V: Vector, const N: usize> {
-    table: TableView<'f, V::Real>,
-    values: &'f [V::Real],
-    brand: Brand<'r, V>,
-}
-
-impl<'r, V: Vector> Rows<'r, V> {
-    /// The matrix times the field, whose planes count from `first_plane`.
-    #[inline(always)]
-    pub fn product<'f, const N: usize>(
+impl<'s, V: Vector> Pass<'s, '_, V> {
+    /// The matrix times a field of its source.
+    pub fn product<const N: usize>(
         &self,
-        Sparse(table): &'f Sparse<V::Real, N>,
-        field: &'f Field<V::Real>,
-        first_plane: usize,
-    ) -> Product<'r, 'f, V, N> {
-        let values = &field.values()[first_plane * field.stride()..];
-        assert!(table.space == self.space.id && table.reach <= values.len(), "the matrix does not fit the field");
-        Product { table: table.view(), values, brand: PhantomData }
-    }
-}
-
-impl<'r, V: Vector, const N: usize> Product<'r, '_, V, N> {
-    #[inline(always)]
-    pub fn vector_at(self, node: Node<'r>) -> Components<V, N> {
-        let mut sums = [Components::<V, N>::zero(); 2];
-        // SAFETY: `Rows::product` has checked the space and the reach, and the table has this shape.
-        unsafe {
-            self.table.walk(
-                node.row,
-                shape(N),
-                #[inline(always)]
-                |entry| {
-                    for term in 0..shape(N).slots {
-                        let sum = &mut sums[term / N][term % N];
-                        *sum = entry.number::<V>(term).mul_add(entry.fetch(term, self.values.as_ptr()), *sum);
-                    }
-                },
-            );
+        Sparse(table): &'s Sparse<V::Real, N>,
+        Shared(field): Shared<'s, V::Real>,
+    ) -> impl Fn(Node<'s>) -> Components<V, N> + Sync + Copy + use<'s, V, N> {
+        assert!(
+            table.space == self.space.id && table.extent <= field.values().len(),
+            "the matrix does not fit the field"
+        );
+        let (table, values) = (table.view(), field.values());
+        #[inline(always)]
+        move |node| {
+            let mut sums = [Components::<V, N>::zero(); 2];
+            // SAFETY: the space and the extent have been checked, and the table has this shape.
+            unsafe {
+                table.walk(
+                    node.row,
+                    shape(N),
+                    #[inline(always)]
+                    |entry| {
+                        for term in 0..shape(N).slots {
+                            let sum = &mut sums[term / N][term % N];
+                            *sum = entry.number::<V>(term).mul_add(entry.fetch(term, values.as_ptr()), *sum);
+                        }
+                    },
+                );
+            }
+            if shape(N).slots > N { sums[0] + sums[1] } else { sums[0] }
         }
-        if shape(N).slots > N { sums[0] + sums[1] } else { sums[0] }
-    }
-}
-
-impl<'r, V: Vector> Product<'r, '_, V, 1> {
-    #[inline(always)]
-    pub fn at(self, node: Node<'r>) -> V {
-        self.vector_at(node)[0]
     }
 }

@@ -5,10 +5,11 @@ use std::marker::PhantomData;
 use fluctfem_schema::Error;
 
 use super::constants::Constants;
-use super::field::Field;
+use super::pass::{Brand, Node, Pass};
 use super::space::Space;
-use super::table::{List, Shape, Table, TableView};
-use super::view::{Brand, Node, Place, Rows};
+use super::table::{Entry, List, Shape, Table, TableView};
+use super::view::{Planes, Shared};
+use crate::formula;
 use crate::simd::{Components, Real, Vector};
 
 /// K_ij for one neighbour j.
@@ -91,107 +92,64 @@ impl<R: Real, const N: usize> Stiffness<R, N> {
 }
 
 #[derive(Clone, Copy)]
-pub struct StiffProduct<'r, 'f, V: Vector, const N: usize> {
-    tables: [TableView<'f, V::Real>; 3],
-    planes: [*const V::Real; N],
-    brand: Brand<'r, V>,
+pub struct StiffnessView<'s, V: Vector, const N: usize> {
+    tables: [TableView<'s, V::Real>; 3],
+    brand: Brand<'s, V>,
 }
 
-impl<'r, V: Vector> Rows<'r, V> {
-    /// The matrix times `N` planes of a field that has been shared.
-    #[inline(always)]
-    pub fn stiff_product<'f, const N: usize>(
-        &self,
-        matrix: &'f Stiffness<V::Real, N>,
-        field: &'f Field<V::Real>,
-    ) -> StiffProduct<'r, 'f, V, N> {
-        assert!(field.stride() == self.space.stride && N <= field.planes(), "the field lacks a plane");
-        // SAFETY: the planes exist, and the field is borrowed.
-        unsafe { self.stiff_product_at(matrix, self.shared(field).values().as_ptr()) }
+impl<'s, V: Vector> Pass<'s, '_, V> {
+    pub fn stiffness<const N: usize>(&self, matrix: &'s Stiffness<V::Real, N>) -> StiffnessView<'s, V, N> {
+        let tables = [&matrix.full, &matrix.diagonals, &matrix.crossings];
+        let fits = |table: &&Table<_>| table.space == self.space.id && table.extent <= self.space.stride;
+        assert!(tables.iter().all(fits), "the matrix is of another space");
+        StiffnessView { tables: tables.map(Table::view), brand: PhantomData }
+    }
+}
+
+#[formula]
+impl<'s, V: Vector, const N: usize> StiffnessView<'s, V, N> {
+    /// A node's row of the matrix, times the field.
+    pub fn times(self, field: Planes<'s, V, Shared<'s, V::Real>, N>, node: Node<'s>) -> Components<V, N> {
+        // SAFETY: nothing writes a shared field.
+        unsafe { self.times_unchecked(field, node) }
     }
 
     /// # Safety
-    /// `N` planes of the space must lie there, and no other thread may write the rows of a node's neighbours.
-    #[inline(always)]
-    pub(super) unsafe fn stiff_product_at<'f, const N: usize>(
-        &self,
-        Stiffness { full, diagonals, crossings, .. }: &'f Stiffness<V::Real, N>,
-        start: *const V::Real,
-    ) -> StiffProduct<'r, 'f, V, N> {
-        let reach = full.reach.max(diagonals.reach).max(crossings.reach);
-        assert!(diagonals.space == self.space.id && reach <= self.space.stride, "the matrix is of another space");
-        let mut planes = [start; N];
-        for k in 0..N {
-            planes[k] = start.wrapping_add(k * self.space.stride);
-        }
-        StiffProduct { tables: [full.view(), diagonals.view(), crossings.view()], planes, brand: PhantomData }
-    }
-}
-
-impl<'r, V: Vector, const N: usize> StiffProduct<'r, '_, V, N> {
-    #[inline(always)]
-    pub fn vector_at(self, node: Node<'r>) -> Components<V, N> {
-        let (Self { tables: [full, diagonals, crossings], planes, .. }, shapes) = (self, const { shapes(N) });
-        let (mut own, mut sum) = (Components::<V, N>::zero(), Components::<V, N>::zero());
-        // SAFETY: the view's constructor has checked the space, the planes and the reach. Each table has its shape.
+    /// No other thread may be writing the rows of the node's neighbours.
+    pub(super) unsafe fn times_unchecked<F>(self, field: Planes<'s, V, F, N>, node: Node<'s>) -> Components<V, N> {
+        let ([full, diagonals, crossings], shapes) = (self.tables, const { shapes(N) });
+        let (own, mut sum) = (field.at(node), Components::<V, N>::zero());
+        // SAFETY: `Pass::stiffness` has checked the space and the extent, and each table has its shape.
         unsafe {
-            for k in 0..N {
-                own[k] = node.read(planes[k]);
-            }
-            diagonals.walk(
-                node.row,
-                shapes[1],
-                #[inline(always)]
-                |entry| {
-                    for k in 0..N {
-                        sum[k] = entry.number::<V>(k).mul_add(entry.fetch::<V>(0, planes[k]) - own[k], sum[k]);
-                    }
-                },
-            );
+            let change =
+                |entry: Entry<V::Real>, slot: usize, k: usize| entry.fetch::<V>(slot, field.0[k].start) - own[k];
+            diagonals.walk(node.row, shapes[1], |entry| {
+                for k in 0..N {
+                    sum[k] += entry.number::<V>(k) * change(entry, 0, k);
+                }
+            });
             if N > 1 && !full.is_empty() {
-                full.walk(
-                    node.row,
-                    shapes[0],
-                    #[inline(always)]
-                    |entry| {
-                        let mut part = Components::<V, N>::zero();
-                        for l in 0..N {
-                            let difference = entry.fetch::<V>(0, planes[l]) - own[l];
-                            for k in 0..N {
-                                let coefficient = entry.number::<V>(N * k + l);
-                                part[k] = if l == 0 {
-                                    coefficient * difference
-                                } else {
-                                    coefficient.mul_add(difference, part[k])
-                                };
-                            }
+                full.walk(node.row, shapes[0], |entry| {
+                    let mut part = Components::<V, N>::zero();
+                    for l in 0..N {
+                        let change = change(entry, 0, l);
+                        for k in 0..N {
+                            let coefficient = entry.number::<V>((N * k) + l);
+                            part[k] = if l == 0 { coefficient * change } else { coefficient * change + part[k] };
                         }
-                        sum += part;
-                    },
-                );
+                    }
+                    sum += part;
+                });
             }
             if N > 2 && !crossings.is_empty() {
-                crossings.walk(
-                    node.row,
-                    shapes[2],
-                    #[inline(always)]
-                    |entry| {
-                        for term in 0..N * (N - 1) {
-                            let (k, l) = (term / (N - 1), (term / (N - 1) + term % (N - 1) + 1) % N);
-                            let difference = entry.fetch::<V>(term, planes[l]) - own[l];
-                            sum[k] = entry.number::<V>(term).mul_add(difference, sum[k]);
-                        }
-                    },
-                );
+                crossings.walk(node.row, shapes[2], |entry| {
+                    for term in 0..N * (N - 1) {
+                        let (k, l) = (term / (N - 1), (term / (N - 1) + term % (N - 1) + 1) % N);
+                        sum[k] += entry.number::<V>(term) * change(entry, term, l);
+                    }
+                });
             }
         }
         sum
-    }
-}
-
-impl<'r, V: Vector> StiffProduct<'r, '_, V, 1> {
-    #[inline(always)]
-    pub fn at(self, node: Node<'r>) -> V {
-        self.vector_at(node)[0]
     }
 }

@@ -1,104 +1,95 @@
-//! The symmetric positive system (M + wK) x = b, on the components that are not held.
+//! The symmetric positive system (M + wK) x = b on the components that are not held, and the two ways to solve it.
 
-use super::constants::{Constants, number};
+use super::conjugate::Goal;
+use super::constants::Constants;
 use super::field::Field;
+use super::pass::{Node, Pass, Runner};
+use super::projectors::Projectors;
 use super::space::Space;
 use super::stiffness::Stiffness;
-use super::view::{Node, Rows};
-use crate::simd::{Components, Real, Vector};
+use crate::kernels;
+use crate::packing::Members;
+use crate::simd::{LANES, Lanes, Vector};
 
-pub struct System<'a, R, const N: usize> {
+pub struct System<'a, V: Vector, const N: usize> {
+    pub runner: &'a Runner<V>,
     pub space: &'a Space,
-    /// M is their product.
-    pub volumes: &'a Constants<R>,
-    pub density: &'a Field<R>,
-    pub stiffness: &'a Stiffness<R, N>,
+    /// M is `volumes` times the sum of the density's two parts.
+    pub volumes: &'a Constants<V::Real>,
+    pub density: (f64, &'a Field<V::Real>),
+    pub stiffness: &'a Stiffness<V::Real, N>,
     pub weight: f64,
-    pub free: &'a Projectors<R, N>,
+    pub free: &'a Projectors<V::Real, N>,
 }
 
-#[derive(Clone, Copy)]
-pub struct Accuracy {
-    /// Of the error in the result, over the change that the stiffness makes.
-    pub tolerance: f64,
-    pub max_iterations: usize,
-}
+#[kernels]
+impl<'a, V: Vector, const N: usize> System<'a, V, N> {
+    /// M, which is zero in a lane that holds no node.
+    pub(super) fn masses<'s>(&self, pass: &Pass<'s, '_, V>) -> impl Fn(Node<'s>) -> V + Sync + Copy + use<'s, V, N>
+    where
+        'a: 's,
+    {
+        let (volume, origin, excess) = (pass.constants(self.volumes), self.density.0, pass.scalar(self.density.1));
+        move |i| volume.at(i) * (excess.at(i) + origin)
+    }
 
-/// For each node, the projector on its free components.
-pub struct Projectors<R, const N: usize = 1> {
-    /// For each row, one more than the number of its projector, or zero. Empty if nothing is held.
-    places: Vec<u32>,
-    numbers: Vec<R>,
-}
+    /// The operator P (M + wK), for conjugate gradients.
+    pub(super) fn apply(&self, x: &mut Field<V::Real>, image: &mut Field<V::Real>) -> Lanes {
+        self.space.exchange([&mut *x]);
+        self.runner.over(self.space, |pass| {
+            let (x, image, mass) = (pass.vector(x.shared()), pass.vector(image), self.masses(pass));
+            let (stiffness, weight, free) = (pass.stiffness(self.stiffness), self.weight, pass.projectors(self.free));
+            pass.sum(move |i| {
+                image.set(i, free.project(i, stiffness.times(x, i) * weight + x.at(i) * mass(i)));
+                [image.at(i).dot(x.at(i))]
+            })[0]
+        })
+    }
 
-impl<R: Real, const N: usize> Projectors<R, N> {
-    pub fn new(space: &Space, of: impl Fn(usize) -> Option<[[f64; N]; N]>) -> Self {
-        let (mut places, mut numbers, mut count) = (vec![0; space.rows()], Vec::new(), 0);
-        for row in 0..space.rows() {
-            if space.row(row).flatten().any(|node| of(node).is_some()) {
-                count += 1;
-                places[row] = count;
-                for (k, l) in (0..N * N).map(|entry| (entry / N, entry % N)) {
-                    let entry =
-                        |node: Option<usize>| node.and_then(&of).map_or(f64::from(k == l), |tensor| tensor[k][l]);
-                    numbers.extend(space.row(row).map(entry).map(R::round));
-                }
+    /// Their preconditioner: the projection, times a gain for each node.
+    pub(super) fn scale(&self, gain: &Field<V::Real>, residual: &Field<V::Real>, scaled: &mut Field<V::Real>) -> Lanes {
+        self.runner.over(self.space, |pass| {
+            let (gain, residual, scaled) = (pass.scalar(gain), pass.vector(residual), pass.vector(scaled));
+            let free = pass.projectors(self.free);
+            pass.sum(move |i| {
+                let residual = free.project(i, residual.at(i));
+                scaled.set(i, residual * gain.at(i));
+                [residual.dot(residual) * gain.at(i)]
+            })[0]
+        })
+    }
+
+    /// Over-relaxed Gauss–Seidel sweeps. Each member stops by its own residual. Gives those that are not done.
+    pub(super) fn sweep(
+        &self,
+        gain: &Field<V::Real>,
+        (right_side, solution): (&Field<V::Real>, &mut Field<V::Real>),
+        (mut pending, goals, most): (Members, &[Goal; LANES], usize),
+    ) -> Members {
+        let (mut first, mut last, width) = (None, [0.0; LANES], self.space.packing.replicas_per_batch());
+        for _ in 0..most {
+            if pending.is_empty() {
+                break;
             }
+            self.space.exchange([&mut *solution]);
+            let active = V::from_lanes(std::array::from_fn(|lane| f64::from(pending.contains(lane % width))));
+            let [met] = self.space.summed(self.runner.over(self.space, |pass| {
+                let (x, right_side, gain) = (pass.vector(&mut *solution), pass.vector(right_side), pass.scalar(gain));
+                let (stiffness, weight) = (pass.stiffness(self.stiffness), self.weight);
+                let (mass, free) = (self.masses(pass), pass.projectors(self.free));
+                pass.sum(move |i| {
+                    // SAFETY: the matrix couples only neighbours, and the tree never gives those to two threads at once.
+                    let friction = unsafe { stiffness.times_unchecked(x, i) };
+                    let residual = free.project(i, right_side.at(i) - x.at(i) * mass(i) - friction * weight);
+                    x.set(i, x.at(i) + residual * (gain.at(i) * active));
+                    [gain.at(i) * residual.dot(residual)]
+                })
+            }));
+            // A sweep meets the residual before it, and leaves as much less as the last one did.
+            let left = |m: usize| if first.is_some() { met[m] * (met[m] / last[m]).min(1.0) } else { met[m] };
+            pending = pending.filter(|m| left(m) > goals[m].given_first(first.unwrap_or(met)[m]));
+            (first, last) = (first.or(Some(met)), met);
         }
-        Self { places: if count > 0 { places } else { Vec::new() }, numbers }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct ProjectorsView<'f, V: Vector, const N: usize> {
-    places: &'f [u32],
-    numbers: &'f [V::Real],
-    lanes_are_nodes: bool,
-}
-
-impl<V: Vector> Rows<'_, V> {
-    #[inline(always)]
-    pub fn projectors<'f, const N: usize>(&self, free: &'f Projectors<V::Real, N>) -> ProjectorsView<'f, V, N> {
-        ProjectorsView { places: &free.places, numbers: &free.numbers, lanes_are_nodes: self.lanes_are_nodes() }
-    }
-}
-
-impl<V: Vector, const N: usize> ProjectorsView<'_, V, N> {
-    #[inline(always)]
-    pub fn project(self, node: Node, vector: Components<V, N>) -> Components<V, N> {
-        let Some(&place @ 1..) = self.places.get(node.row) else { return vector };
-        let size = N * N * if self.lanes_are_nodes { crate::simd::LANES } else { 1 };
-        let (tensor, mut free) = (&self.numbers[(place as usize - 1) * size..][..size], Components::<V, N>::zero());
-        for k in 0..N {
-            for l in 0..N {
-                // SAFETY: the slice holds a whole tensor.
-                let entry: V = unsafe { number(tensor.as_ptr(), N * k + l, self.lanes_are_nodes) };
-                free[k] = entry.mul_add(vector[l], free[k]);
-            }
-        }
-        free
-    }
-}
-
-/// What an iteration works on.
-pub(super) struct Unknowns<R> {
-    pub right_side: Field<R>,
-    pub solution: Field<R>,
-    /// Turns a residual into a correction. Its square times this is a residual's energy.
-    pub gain: Field<R>,
-}
-
-/// When a member's iteration has converged.
-#[derive(Clone, Copy)]
-pub(super) struct Goal {
-    /// Of the first residual's energy.
-    pub share: f64,
-    /// What round-off leaves.
-    pub floor: f64,
-}
-
-impl Goal {
-    pub fn given_first(self, energy: f64) -> f64 {
-        self.floor.max(self.share * energy)
+        pending
     }
 }

@@ -93,7 +93,7 @@ pub(super) struct Table<R> {
     slots: Vec<u32>,
     numbers: Vec<R>,
     /// No entry reads a number beyond so many.
-    pub reach: usize,
+    pub extent: usize,
 }
 
 impl<R: Real> Table<R> {
@@ -104,7 +104,8 @@ impl<R: Real> Table<R> {
         idle: fn(u32) -> u32,
         fill: &mut dyn FnMut(usize, &mut List),
     ) -> Result<Self, Error> {
-        let mut table = Self { space: space.id, headers: Vec::new(), slots: Vec::new(), numbers: Vec::new(), reach: 0 };
+        let mut table =
+            Self { space: space.id, headers: Vec::new(), slots: Vec::new(), numbers: Vec::new(), extent: 0 };
         let mut lists: Vec<List> = (0..space.packing.nodes_per_row()).map(|_| List::default()).collect();
         let (mut magnitudes, mut shared, mut bits) = (Magnitudes::default(), HashMap::new(), Vec::new());
         for row in 0..space.rows() {
@@ -124,8 +125,8 @@ impl<R: Real> Table<R> {
             let kept = if kind == Kind::Gathered { &lists[..] } else { &lists[..1] };
             let (first_slot, mut first_number) = (table.slots.len(), table.numbers.len());
             (0..entries * shape.slots).for_each(|k| table.slots.extend(kept.iter().map(|list| list.slots[k])));
-            table.reach =
-                table.slots[first_slot..].iter().fold(table.reach, |end, &slot| end.max(kind.end(slot as usize)));
+            table.extent =
+                table.slots[first_slot..].iter().fold(table.extent, |end, &slot| end.max(kind.end(slot as usize)));
             for k in 0..entries * shape.numbers {
                 table.numbers.extend(kept.iter().map(|list| R::round(list.numbers[k])));
             }
@@ -239,10 +240,10 @@ impl<R: Real> Entry<R> {
     }
 
     /// # Safety
-    /// That of `number`, and the table's reach of numbers must lie at `start`.
+    /// That of `number`, and the table's extent of numbers must lie at `start`.
     #[inline(always)]
     pub unsafe fn fetch<V: Vector>(self, k: usize, start: *const V::Real) -> V {
-        // SAFETY: a gathered row has a slot for each lane and the others one for all. The reach covers each one's `end`.
+        // SAFETY: a gathered row has a slot for each lane and the others one for all. The extent covers each one's `end`.
         unsafe {
             match self.kind {
                 Kind::Regular => load(start.add(*self.slots.add(k) as usize)),
@@ -266,7 +267,6 @@ impl<R: Real> Entry<R> {
 mod tests {
     use super::*;
     use crate::packing::Packing;
-    use crate::simd::Processor;
 
     #[test]
     fn a_periodic_cube_gathers_no_row_and_keeps_one_list_of_coefficients() {
@@ -279,8 +279,7 @@ mod tests {
         };
         let positions: Vec<_> = (0..SIDE.pow(3)).map(|node| place(node).map(|index| index as f64)).collect();
         let neighbours = |node| (0..6).map(|side| neighbour(node, side) as u32).collect();
-        let space =
-            Space::of_nodes(&positions, neighbours, None, Packing::Nodes, Processor::new(None).unwrap()).unwrap();
+        let space = Space::of_nodes(&positions, neighbours, None, Packing::Nodes).unwrap();
         let mut fill = |node, list: &mut List| {
             list.slots.extend((0..6).map(|side| space.slot(neighbour(node, side)) as u32));
             list.numbers.extend((1..=6).map(f64::from));
@@ -288,6 +287,6 @@ mod tests {
         let table = Table::<f32>::new(&space, Shape { slots: 1, numbers: 1 }, |own| own, &mut fill).unwrap();
         let count = |kind| table.headers.iter().filter(|header| header.kind == kind).count();
         assert_eq!([Kind::Regular, Kind::Swapped, Kind::Gathered].map(count), [8 * 8 * 8, 1000 - 8 * 8 * 8, 0]);
-        assert_eq!((table.numbers.len(), table.reach), (6, SIDE.pow(3)));
+        assert_eq!((table.numbers.len(), table.extent), (6, SIDE.pow(3)));
     }
 }

@@ -2,12 +2,10 @@
 //!
 //! The loops over lanes are left to the compiler. No product is fused, so every instruction set gives the same bits.
 
-use std::marker::PhantomData;
-use std::sync::atomic::{Ordering, compiler_fence};
-
 use fluctfem_schema::Variates;
 
-use super::view::{Brand, Node, Rows, STRETCH};
+use super::pass::{Node, Pass};
+use crate::kernels;
 use crate::noise::generator::{logarithm, radial_uniform};
 use crate::packing::Packing;
 use crate::simd::{LANES, Vector};
@@ -70,63 +68,27 @@ fn sine(u: f32) -> f32 {
     x * (tail * r + (1.0 - q * (1.0 / 6.0)))
 }
 
-/// A variate of unit variance for each of a pass's rows.
-pub struct Drawn<'r> {
-    values: [[f32; LANES]; STRETCH],
-    brand: Brand<'r, ()>,
-}
-
-impl<'r> Drawn<'r> {
-    #[inline(always)]
-    pub fn at<V: Vector>(&self, node: Node<'r>) -> V {
-        V::widen(Vector::from_array(self.values[node.place % STRETCH]))
-    }
-}
-
-impl<'r, V: Vector> Rows<'r, V> {
-    /// In several short loops, whose rounds overlap in the processor as those of one long loop would not.
-    #[inline(always)]
-    pub fn draw(&self, keys: Keys, kind: Variates) -> Drawn<'r> {
-        let mut values = [[0.0; LANES]; STRETCH];
-        macro_rules! for_each {
-            (|$value:ident, $word:tt: $pair:literal| $new:expr) => {
-                for node in self.nodes() {
-                    let (words, values) = (self.words(node, keys.0[$pair]), &mut values[node.place % STRETCH]);
-                    for lane in 0..LANES {
-                        let ($value, $word) = (&mut values[lane], words[lane]);
-                        *$value = $new;
-                    }
-                    // Keeps the compiler from vectorising across rows, which would transpose them.
-                    compiler_fence(Ordering::SeqCst);
+#[kernels]
+impl<'s, V: Vector> Pass<'s, '_, V> {
+    /// A variate of unit variance at each node.
+    pub fn variates(&self, Keys(keys): Keys, kind: Variates) -> impl Fn(Node<'s>) -> V + Sync + Copy + use<'s, V> {
+        let (labels, lanes_are_nodes): (&'s [u32], _) = (&self.space.labels, self.space.packing == Packing::Nodes);
+        move |node| {
+            let labels = if lanes_are_nodes { labels.as_chunks().0[node.row] } else { [labels[node.row]; LANES] };
+            let word = |lane: usize, pair: usize| word(labels[lane], keys[pair][0][lane], keys[pair][1][lane]);
+            let mut values = [0.0; LANES];
+            if kind == Variates::Light {
+                for lane in 0..LANES {
+                    values[lane] = light(uniform(word(lane, 0)));
                 }
-            };
-        }
-        if kind == Variates::Light {
-            for_each!(|value, word: 0| uniform(word));
-            for_each!(|value, _: 0| light(*value));
-        } else {
-            for_each!(|value, word: 0| radial_uniform(word));
-            for_each!(|value, _: 0| -2.0 * logarithm(*value));
-            for_each!(|value, word: 1| value.sqrt() * sine(uniform(word)));
-        }
-        Drawn { values, brand: PhantomData }
-    }
-
-    #[inline(always)]
-    fn words(&self, node: Node<'r>, [first, second]: [[u32; LANES]; 2]) -> [u32; LANES] {
-        let labels = self.space.labels.as_ptr();
-        // SAFETY: a space has a label for each node of each row.
-        let mut words = unsafe {
-            if self.lanes_are_nodes() {
-                labels.cast::<[u32; LANES]>().add(node.row).read()
             } else {
-                [*labels.add(node.row); LANES]
+                for lane in 0..LANES {
+                    values[lane] =
+                        (-2.0 * logarithm(radial_uniform(word(lane, 0)))).sqrt() * sine(uniform(word(lane, 1)));
+                }
             }
-        };
-        for lane in 0..LANES {
-            words[lane] = word(words[lane], first[lane], second[lane]);
+            V::widen(Vector::from_array(values))
         }
-        words
     }
 }
 

@@ -21,6 +21,11 @@ pub(super) unsafe fn run<K: Kernel>(kernel: &K, rows: Range<usize>) -> K::Total 
     unsafe { kernel.run::<Double>(rows) }
 }
 
+#[target_feature(enable = "avx2,fma")]
+fn with_instructions<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 #[inline(always)]
 fn swap_words(words: __m256, pattern: u32) -> __m256 {
     let order = X.avx2._mm256_xor_si256(X.avx._mm256_set1_epi32(pattern as i32), cast([0, 1, 2, 3, 4, 5, 6, 7]));
@@ -28,7 +33,7 @@ fn swap_words(words: __m256, pattern: u32) -> __m256 {
 }
 
 #[derive(Clone, Copy)]
-struct Double([__m256d; 2]);
+pub(super) struct Double([__m256d; 2]);
 
 macro_rules! halves {
     (|$half:ident| $value:expr) => {
@@ -49,6 +54,11 @@ arithmetic!(Double, |a, b|
 impl Vector for Double {
     type Real = f64;
     type Single = Single;
+
+    fn enabled<T>(work: impl FnOnce() -> T) -> T {
+        // SAFETY: code gets hold of this type only where the processor has been checked.
+        unsafe { with_instructions(work) }
+    }
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
@@ -184,6 +194,11 @@ impl Vector for Single {
     type Real = f32;
     type Single = Self;
     const FITS_ONE_REGISTER: bool = true;
+
+    fn enabled<T>(work: impl FnOnce() -> T) -> T {
+        // SAFETY: code gets hold of this type only where the processor has been checked.
+        unsafe { with_instructions(work) }
+    }
 
     #[inline(always)]
     fn splat(value: f64) -> Self {

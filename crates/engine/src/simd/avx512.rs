@@ -16,6 +16,11 @@ pub(super) unsafe fn run<K: Kernel>(kernel: &K, rows: Range<usize>) -> K::Total 
     unsafe { kernel.run::<Avx512>(rows) }
 }
 
+#[target_feature(enable = "avx512f,avx512vl,avx2,fma")]
+fn with_instructions<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 #[derive(Clone, Copy)]
 struct Avx512(__m512d);
 
@@ -48,6 +53,11 @@ impl Vector for Avx512 {
     type Real = f64;
     type Single = Single;
     const FITS_ONE_REGISTER: bool = true;
+
+    fn enabled<T>(work: impl FnOnce() -> T) -> T {
+        // SAFETY: code gets hold of this type only where the processor has been checked.
+        unsafe { with_instructions(work) }
+    }
 
     #[inline(always)]
     fn splat(value: f64) -> Self {

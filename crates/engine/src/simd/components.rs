@@ -1,6 +1,6 @@
 //! A vector in space, with each of its components in lanes.
 
-use std::ops::{Add, AddAssign, Index, IndexMut, Mul, Sub};
+use std::ops::{Add, AddAssign, Index, IndexMut, Mul, Neg, Sub};
 
 use super::vector::{Lanes, Vector};
 
@@ -97,6 +97,19 @@ componentwise! {
     Add add Components<V, N>, |k, other| other.0[k];
     Sub sub Components<V, N>, |k, other| other.0[k];
     Mul mul V, |k, factor| factor;
+    Mul mul f64, |k, factor| V::splat(factor);
+}
+
+impl<V: Vector, const N: usize> Neg for Components<V, N> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(mut self) -> Self {
+        for k in 0..N {
+            self.0[k] = -self.0[k];
+        }
+        self
+    }
 }
 
 impl<V: Vector, const N: usize> AddAssign for Components<V, N> {

@@ -3,7 +3,10 @@
 use super::vector::{LANES, Real, Vector, arithmetic};
 
 #[derive(Clone, Copy)]
-pub(super) struct Portable<R>([R; LANES]);
+pub struct Portable<R>([R; LANES]);
+
+/// The one type of vector that can be named, since every processor has it.
+pub type Plain = Portable<f64>;
 
 macro_rules! lanewise {
     (|$lane:ident| $value:expr) => {
@@ -29,6 +32,11 @@ macro_rules! portable {
         impl Vector for Portable<$real> {
             type Real = $real;
             type Single = Portable<f32>;
+
+            #[inline(never)]
+            fn enabled<T>(work: impl FnOnce() -> T) -> T {
+                work()
+            }
 
             #[inline(always)]
             fn narrow(self) -> Portable<f32> {

@@ -2,12 +2,20 @@
 
 use std::ops::Range;
 
-use fluctfem_schema::{Error, Instructions};
+use fluctfem_schema::{Error, Instructions, Precision};
 
 use super::kernel::Kernel;
 use super::portable::Portable;
+use super::vector::Vector;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
+
+/// Work that is compiled for each type of vector.
+pub trait WithVector {
+    type Output;
+
+    fn run<V: Vector>(self) -> Self::Output;
+}
 
 /// Instructions that this processor is known to have.
 #[derive(Clone, Copy)]
@@ -30,6 +38,18 @@ impl Processor {
 
     pub fn instructions(self) -> Instructions {
         self.0
+    }
+
+    /// The only way to a type of vector, so none is ever used where its instructions are lacking.
+    pub fn with_vector<W: WithVector>(self, precision: Precision, work: W) -> W::Output {
+        match (self.0, precision) {
+            #[cfg(target_arch = "x86_64")]
+            (Instructions::Avx2 | Instructions::Avx512, Precision::Double) => work.run::<avx2::Double>(),
+            #[cfg(target_arch = "x86_64")]
+            (Instructions::Avx2 | Instructions::Avx512, Precision::Single) => work.run::<avx2::Single>(),
+            (_, Precision::Double) => work.run::<Portable<f64>>(),
+            (_, Precision::Single) => work.run::<Portable<f32>>(),
+        }
     }
 
     /// With AVX2 in place of AVX-512.

@@ -66,12 +66,17 @@ pub trait Vector:
     + Mul<f64, Output = Self>
     + AddAssign
     + SubAssign
+    + Send
+    + Sync
+    + 'static
 {
     type Real: Real;
     /// The same lanes in single precision.
     type Single: Vector<Real = f32>;
     const FITS_ONE_REGISTER: bool = false;
 
+    /// Runs the work, which must be `#[inline(always)]`, with this type's instructions.
+    fn enabled<T>(work: impl FnOnce() -> T) -> T;
     fn splat(value: f64) -> Self;
     fn from_array(lanes: [Self::Real; LANES]) -> Self;
     fn to_array(self) -> [Self::Real; LANES];

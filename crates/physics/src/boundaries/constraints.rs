@@ -68,8 +68,8 @@ pub fn constrain(dimension: usize, walls: &[Wall]) -> Vec<Constraint> {
                     note(&mut contact.motions, add(velocity, 1.0, cross(spin, add(position, -1.0, centre))));
                 }
                 WallKind::Inflow { velocity, profile } => {
-                    let share = profile.as_ref().and_then(|profile| profile.get(place)).unwrap_or(&1.0);
-                    note(&mut contact.inflows, velocity.map(|u| share * u));
+                    let portion = profile.as_ref().and_then(|profile| profile.get(place)).unwrap_or(&1.0);
+                    note(&mut contact.inflows, velocity.map(|u| portion * u));
                 }
                 WallKind::Reservoir { .. } => {
                     contact.opening = Some(add(contact.opening.unwrap_or_default(), 1.0, normal))

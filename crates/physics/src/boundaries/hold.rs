@@ -2,23 +2,23 @@
 
 use std::collections::HashMap;
 
-use fluctfem_engine::planes::{Constants, Field, Output, Pass, Patch, Projectors, Rows, Space};
+use fluctfem_engine::kernels;
+use fluctfem_engine::planes::{Field, Patch, PatchConstants, Projectors, Runner};
 use fluctfem_engine::simd::{Real, Vector};
 use fluctfem_schema::WallKind;
 
 use super::face::Face;
 use crate::mesh::Nodes;
-use crate::state::Tallies;
+use crate::state::{Density, Tallies};
 
 /// The walls that hold one field.
 pub(crate) struct Holds<R, const N: usize = 1>(Vec<Hold<R, N>>);
 
 struct Hold<R, const N: usize> {
     patch: Patch,
-    volumes: Constants<R>,
-    values: Constants<R, N>,
+    values: PatchConstants<R, N>,
     /// The share of the departure that this wall undoes. Equals share it by area, and the last wall takes the rest.
-    taken: Constants<R>,
+    taken: PatchConstants<R>,
     tally: Option<Tally>,
 }
 
@@ -43,13 +43,12 @@ impl<R: Real, const N: usize> Holds<R, N> {
         let hold = |&(face, tally): &(&Face, Option<Tally>)| {
             let outranks = |other: &Face| rank(&other.wall.kind) > rank(&face.wall.kind);
             let claim = |node: usize| {
-                let yields = faces.iter().any(|(other, _)| outranks(other) && other.shares.contains_key(&node));
-                if yields { 0.0 } else { face.shares[&node].area }
+                let yields = faces.iter().any(|(other, _)| outranks(other) && other.portions.contains_key(&node));
+                if yields { 0.0 } else { face.portions[&node].area }
             };
-            face.shares.keys().for_each(|&node| *later.entry(node).or_default() += claim(node));
+            face.portions.keys().for_each(|&node| *later.entry(node).or_default() += claim(node));
             Hold {
-                patch: face.patch(space),
-                volumes: face.constants(space, |node, _| [nodes.survey.volumes[node]]),
+                patch: face.patch.clone(),
                 values: face.constants(space, |node, _| value(node)),
                 taken: face
                     .constants(space, |node, _| [if later[&node] > 0.0 { claim(node) / later[&node] } else { 1.0 }]),
@@ -62,53 +61,36 @@ impl<R: Real, const N: usize> Holds<R, N> {
     }
 
     /// Sets x to P x + the wall's value. `tallies` gain the M x that this removes.
-    pub fn apply(
+    #[kernels]
+    pub fn apply<V: Vector<Real = R>>(
         &self,
-        space: &Space,
-        (free, density): (&Projectors<R, N>, &Field<R>),
-        (field, first_plane): (&mut Field<R>, usize),
+        (runner, nodes): (&Runner<V>, &Nodes<R>),
+        (free, density): (&Projectors<R, N>, &Density<R>),
+        field: &mut Field<R>,
         mut tallies: Option<&mut Tallies>,
     ) {
         for hold in &self.0 {
-            let removed = space.run_on(&hold.patch, &Undo { hold, free, density, first_plane }, [field]);
+            let [removed @ .., work] = runner.on(&nodes.space, &hold.patch, |pass| {
+                let (field, free, density) = (pass.vector(&mut *field), pass.projectors(free), density.read(pass));
+                let (volume, value, taken) =
+                    (pass.constants(&nodes.volumes), pass.constants(&hold.values), pass.constants(&hold.taken));
+                pass.sum(move |i| {
+                    let (mut x, taken, value) = (field.at(i), taken.at(i), value.vector_at(i));
+                    let held = free.project(i, x) + value;
+                    let removed = (x - held) * (taken * volume.at(i) * density.at(i));
+                    for k in 0..N {
+                        x[k] = V::zero().if_below(taken, held[k] + (x[k] - held[k]) * (V::one() - taken), x[k]);
+                    }
+                    field.set(i, x);
+                    let [first, second, third] = removed.resize().0;
+                    [first, second, third, removed.dot(value)]
+                })
+            });
             match tallies.as_deref_mut().zip(hold.tally) {
                 Some((tallies, Tally::Amounts(first))) => (0..N).for_each(|k| tallies.add(first + k, 1.0, removed[k])),
-                Some((tallies, Tally::Work(place, factor))) => tallies.add(place, factor, removed[WORK]),
+                Some((tallies, Tally::Work(place, factor))) => tallies.add(place, factor, work),
                 None => {}
             }
         }
-    }
-}
-
-/// The place of the work among the sums, after those of the components.
-const WORK: usize = 3;
-
-struct Undo<'a, R, const N: usize> {
-    hold: &'a Hold<R, N>,
-    free: &'a Projectors<R, N>,
-    density: &'a Field<R>,
-    first_plane: usize,
-}
-
-impl<R: Real, const N: usize> Pass<R, 1, 4> for Undo<'_, R, N> {
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [field]: [Output<'r, V>; 1]) -> [V; 4] {
-        let (field, free, density) =
-            (field.vector_from::<N>(self.first_plane), rows.projectors(self.free), rows.scalar(self.density));
-        let (volume, value, taken) =
-            (rows.constants(&self.hold.volumes), rows.constants(&self.hold.values), rows.constants(&self.hold.taken));
-        let mut removed = [V::zero(); 4];
-        for node in rows.nodes() {
-            let (mut x, taken) = (field.at(node), taken.at(node));
-            let held = free.project(node, x) + value.vector_at(node);
-            for k in 0..N {
-                let amount = (x[k] - held[k]) * taken * volume.at(node) * density.at(node);
-                removed[k] += amount;
-                removed[WORK] += amount * value.vector_at(node)[k];
-                x[k] = V::zero().if_below(taken, (x[k] - held[k]).mul_add(V::one() - taken, held[k]), x[k]);
-            }
-            field.set(node, x);
-        }
-        removed
     }
 }

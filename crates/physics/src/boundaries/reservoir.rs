@@ -50,11 +50,13 @@ pub(crate) struct Pressure {
     scale_height: f64,
     agitation: f64,
     mean_inverse_volume: f64,
+    /// That of the run's fluid at rest, which `at` leaves out.
+    pub at_rest: f64,
 }
 
 impl Pressure {
     pub fn at(self, height: f64, volume: f64) -> f64 {
-        self.level * ((self.height - height) / self.scale_height).exp()
+        self.level * ((self.height - height) / self.scale_height).exp() - self.at_rest
             + self.agitation * (self.mean_inverse_volume - volume.recip())
     }
 }
@@ -68,16 +70,18 @@ impl Reservoir {
         temperature: Option<f64>,
     ) -> Option<Self> {
         let (density, is_outlet) = (wall.kind.outside_density()?, matches!(wall.kind, WallKind::Outlet { .. }));
-        let (density, height) = (density / properties.units.density, nodes.survey.height(properties, wall.centre()));
+        let (density, height) = (density / properties.units.density, nodes.geometry.height(properties, wall.centre()));
         let Some(temperature) = temperature else {
             let potential = height + isotherm.potential(density) + mean_potential(nodes, D, isotherm, properties);
             let other_phase = OtherPhase::of(isotherm, density).filter(|_| is_outlet);
             return Some(Self { density, potential, pressure: None, is_outlet, other_phase });
         };
-        let ([count, volume, _], agitation) = (nodes.survey.volume_sums, temperature * properties.thermal_energy / 2.0);
+        let ([count, volume, _], agitation) =
+            (nodes.geometry.volume_sums, temperature * properties.thermal_energy / 2.0);
         let free = count - constraints.iter().map(|wall| 1.0 - trace(&wall.projector) / D as f64).sum::<f64>();
         let pressure = Pressure {
-            level: temperature * isotherm.pressure(density),
+            level: isotherm.pressure(density) + (temperature - 1.0) * isotherm.thermal_pressure(density),
+            at_rest: isotherm.pressure(properties.density),
             height,
             scale_height: temperature * properties.sound_speed_squared,
             agitation,
@@ -92,7 +96,7 @@ impl Reservoir {
 /// All reservoirs get the same, which leaves the differences between them as they were asked for.
 fn mean_potential<R: Real>(nodes: &Nodes<R>, dimension: usize, isotherm: &Isotherm, properties: &Properties) -> f64 {
     let &Properties { density, thermal_energy, capillarity, sound_speed_squared, .. } = properties;
-    let (survey, stiffness) = (&nodes.survey, isotherm.stiffness(density));
+    let (geometry, stiffness) = (&nodes.geometry, isotherm.stiffness(density));
     if stiffness <= 0.0 {
         return 0.0;
     }
@@ -101,10 +105,10 @@ fn mean_potential<R: Real>(nodes: &Nodes<R>, dimension: usize, isotherm: &Isothe
         let capillary = density * capillarity * shortest / 2.0;
         ((stiffness + capillary).powi(2) - capillary * capillary / dimension as f64).sqrt().recip()
     };
-    let shift = survey.cells.iter().map(|&cell| cell.volume * isotherm.shift(density, cell)).sum();
-    let mut sum = [survey.shortest[..survey.owned].iter().map(response).sum::<f64>(), shift];
+    let shift = geometry.cells.iter().map(|&cell| cell.volume * isotherm.shift(density, cell)).sum();
+    let mut sum = [geometry.shortest[..geometry.owned].iter().map(response).sum::<f64>(), shift];
     nodes.space.sum(&mut sum);
-    let ([_, volume, _], range) = (survey.volume_sums, isotherm.range());
+    let ([_, volume, _], range) = (geometry.volume_sums, isotherm.range());
     let variance = density * thermal_energy * sum[0] / volume;
     let spread = variance.sqrt().min(0.5 * (density - range.start).min(range.end - density));
     let excess = |at: f64| isotherm.potential(at) - sound_speed_squared * (at / density).ln();

@@ -1,7 +1,8 @@
 //! What a drift carries through an opening.
 
-use fluctfem_engine::planes::{Field, Output, Pass, Rows, Space};
+use fluctfem_engine::planes::{Runner, Space};
 use fluctfem_engine::simd::{Components, Real, Vector};
+use fluctfem_engine::{formula, kernels};
 
 use super::opening::Opening;
 use crate::state::{Flow, Tallies};
@@ -19,28 +20,13 @@ struct Crossing<V> {
     foreign: V,
 }
 
-impl<R: Real, const C: usize> Opening<R, C> {
-    /// Takes from `to` what the fluxes of `at` carry out in the time `dt`.
-    pub fn spill(&self, space: &Space, at: &Flow<R>, dt: f64, to: &mut Flow<R>, tallies: Option<&mut Tallies>) {
-        let mut passed = Vec::new();
-        for (plane, &(outside, tally)) in self.scalars.iter().enumerate() {
-            let pass = SpillScalar { opening: self, at, dt, density: &to.density, plane, outside };
-            passed.push((tally, 1.0, space.run_on(&self.patch, &pass, [&mut to.scalars])[0]));
-        }
-        let outputs = [&mut to.density, &mut to.root, &mut to.velocity];
-        let [mass, energy] = space.run_on(&self.patch, &Spill { opening: self, at, dt }, outputs);
-        let Some(tallies) = tallies else { return };
-        tallies.add(self.mass_tally, 1.0, mass);
-        passed.extend(self.energy_tally.map(|(tally, per_energy)| (tally, per_energy, energy)));
-        passed.into_iter().for_each(|(tally, factor, amounts)| tallies.add(tally, factor, amounts));
-    }
-
+#[formula]
+impl<R, const C: usize> Opening<R, C> {
     /// For a node with √ρ = `root` and the velocity `u`, which can spare so much density.
     ///
     /// A flux F that carries the momentum F u/2 brings no kinetic energy. That keeps the Gibbs law and a backflow stable,
     /// and makes p + ρu²/2 the pressure outside, as is right for fluid that enters from rest. A jet that leaves must
     /// carry all of F u, or it is sucked into its fastest streamline.
-    #[inline(always)]
     fn crossing<V: Vector>(
         &self,
         normal: Components<V, C>,
@@ -63,7 +49,6 @@ impl<R: Real, const C: usize> Opening<R, C> {
     }
 
     /// How far a motion with this M|u|² is a flow: from 0, if it may be thermal, towards 1.
-    #[inline(always)]
     fn flowing<V: Vector>(&self, energy: V) -> V {
         let thermal = V::splat(JET * self.thermal_energy);
         thermal.if_below(energy, V::one() - thermal / energy, V::zero())
@@ -72,70 +57,58 @@ impl<R: Real, const C: usize> Opening<R, C> {
 
 /// Of a quantity per unit mass: the value that leaves, and the one that is left. The midpoint rule would fling what is
 /// left of a node that loses most of its mass, so such a node keeps its own.
-#[inline(always)]
+#[formula]
 fn divide<V: Vector>(own: V, carried: V, lost: V, left: V) -> (V, V) {
     let leaving = lost.if_below(left, carried, own);
     (leaving, own + (own - leaving) * lost / left)
 }
 
-/// Sums the mass that leaves, and its kinetic and potential energy.
-struct Spill<'a, R, const C: usize> {
-    opening: &'a Opening<R, C>,
-    at: &'a Flow<R>,
-    dt: f64,
-}
-
-impl<R: Real, const C: usize> Pass<R, 3, 2> for Spill<'_, R, C> {
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [density, root, velocity]: [Output<'r, V>; 3]) -> [V; 2] {
-        let (density, root, velocity) = (density.scalar(), root.scalar(), velocity.vector::<C>());
-        let (normal, sizes) = (rows.constants(&self.opening.normals), rows.constants(&self.opening.sizes));
-        let (at_root, at_velocity) = (rows.scalar(&self.at.root), rows.vector::<C>(&self.at.velocity));
-        let (mut mass, mut energy) = (V::zero(), V::zero());
-        for node in rows.nodes() {
-            let ([volume, floor, height], u) = (sizes.vector_at(node).0, at_velocity.at(node));
-            let inside = [at_root.at(node), volume, density.at(node) - floor];
-            let Crossing { lost, momentum, .. } = self.opening.crossing(normal.vector_at(node), u, inside, self.dt);
-            let (left, mut kept, mut leaving) = (density.at(node) - lost, velocity.at(node), u);
-            for k in 0..C {
-                (leaving[k], kept[k]) = divide(kept[k], u[k] * momentum, lost, left);
+#[kernels]
+impl<R: Real, const C: usize> Opening<R, C> {
+    /// Takes from `to` what the fluxes of `at` carry out in the time `dt`.
+    pub fn spill<V: Vector<Real = R>>(
+        &self,
+        (runner, space): (&Runner<V>, &Space),
+        at: &Flow<R>,
+        dt: f64,
+        to: &mut Flow<R>,
+        mut tallies: Option<&mut Tallies>,
+    ) {
+        let mut tally = |place: usize, factor: f64, amounts| {
+            tallies.iter_mut().for_each(|tallies| tallies.add(place, factor, amounts))
+        };
+        runner.on(space, &self.patch, |pass| {
+            let (normal, sizes) = (pass.constants(&self.normals), pass.constants(&self.sizes));
+            let (root, velocity) = (pass.scalar(&at.density.root), pass.vector::<_, C>(&at.velocity));
+            let (density, new_velocity) = (to.density.write(pass), pass.vector::<_, C>(&mut to.velocity));
+            let crossing = move |i| {
+                let [volume, floor, _] = sizes.vector_at(i).0;
+                self.crossing(normal.vector_at(i), velocity.at(i), [root.at(i), volume, density.at(i) - floor], dt)
+            };
+            // The scalars go first, while the mass is still there.
+            for ((new, middle), &(outside, place)) in to.scalars.iter_mut().zip(&at.scalars).zip(&self.scalars) {
+                let (value, middle) = (pass.scalar(new), pass.scalar(middle));
+                let [amount] = pass.sum(move |i| {
+                    let Crossing { lost, foreign, .. } = crossing(i);
+                    let carried = middle.at(i) - (middle.at(i) - outside) * foreign;
+                    let (leaving, kept) = divide(value.at(i), carried, lost, density.at(i) - lost);
+                    value.set(i, kept);
+                    [sizes.vector_at(i)[0] * lost * leaving]
+                });
+                tally(place, 1.0, amount);
             }
-            velocity.set(node, kept);
-            density.set(node, left);
-            root.set(node, left.sqrt());
-            mass += volume * lost;
-            energy += volume * lost * (u.dot(leaving) - u.dot(u) * 0.5 + height);
-        }
-        [mass, energy]
-    }
-}
-
-/// Before the mass has left. Sums the M x that leaves.
-struct SpillScalar<'a, R, const C: usize> {
-    opening: &'a Opening<R, C>,
-    at: &'a Flow<R>,
-    dt: f64,
-    density: &'a Field<R>,
-    plane: usize,
-    outside: f64,
-}
-
-impl<R: Real, const C: usize> Pass<R, 1, 1> for SpillScalar<'_, R, C> {
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [scalars]: [Output<'r, V>; 1]) -> [V; 1] {
-        let (value, at_value) = (scalars.plane(self.plane), rows.plane(&self.at.scalars, self.plane));
-        let (normal, sizes) = (rows.constants(&self.opening.normals), rows.constants(&self.opening.sizes));
-        let (at_root, at_velocity) = (rows.scalar(&self.at.root), rows.vector::<C>(&self.at.velocity));
-        let (density, mut amount) = (rows.scalar(self.density), V::zero());
-        for node in rows.nodes() {
-            let ([volume, floor, _], u) = (sizes.vector_at(node).0, at_velocity.at(node));
-            let inside = [at_root.at(node), volume, density.at(node) - floor];
-            let Crossing { lost, foreign, .. } = self.opening.crossing(normal.vector_at(node), u, inside, self.dt);
-            let carried = at_value.at(node) - (at_value.at(node) - self.outside) * foreign;
-            let (leaving, kept) = divide(value.at(node), carried, lost, density.at(node) - lost);
-            value.set(node, kept);
-            amount += volume * lost * leaving;
-        }
-        [amount]
+            let [mass, energy] = pass.sum(move |i| {
+                let (Crossing { lost, momentum, .. }, [volume, _, height]) = (crossing(i), sizes.vector_at(i).0);
+                let (u, mut kept, mut leaving) = (velocity.at(i), new_velocity.at(i), velocity.at(i));
+                for k in 0..C {
+                    (leaving[k], kept[k]) = divide(kept[k], u[k] * momentum, lost, density.at(i) - lost);
+                }
+                new_velocity.set(i, kept);
+                density.set(i, density.excess.at(i) - lost);
+                [volume * lost, volume * lost * (u.dot(leaving) - u.dot(u) * 0.5 + height)]
+            });
+            tally(self.mass_tally, 1.0, mass);
+            self.energy_tally.iter().for_each(|&(place, per_energy)| tally(place, per_energy, energy));
+        });
     }
 }

@@ -1,9 +1,10 @@
 //! What a node's μ gets for its own fluctuations: the counterterm, or for a bare fluid half a molecule.
 
+use fluctfem_engine::formula;
 use fluctfem_engine::simd::{Components, Vector};
 use fluctfem_thermo::Cell;
 
-use super::equation::{Bulk, Density};
+use super::equation::{Bulk, Local};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Correction {
@@ -20,8 +21,8 @@ impl Correction {
     }
 
     /// x = −½ f‴ s², with s² = (k_BT/V) · ½ Σ± 1/(max(f″, f″₀) + κλ±).
-    #[inline(always)]
-    pub fn at<V: Vector>(self, constants: Components<V, 3>, density: Density<V>, bulk: Bulk<V>) -> V {
+    #[formula]
+    pub fn at<V: Vector>(self, constants: Components<V, 3>, density: Local<V>, bulk: Bulk<V>) -> V {
         let [agitation, long, short] = constants.0;
         let Self::Counterterm { least_curvature } = self else { return agitation * density.inverse };
         // The bound keeps a critical point without capillarity from giving 0/0.

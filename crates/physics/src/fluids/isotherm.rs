@@ -65,6 +65,18 @@ impl Isotherm {
         self.own.stiffness(density * self.units.density) / self.units.potential()
     }
 
+    /// T₀ ∂p/∂T, or NaN for a fluid that is known at one temperature only.
+    pub fn thermal_pressure(&self, density: f64) -> f64 {
+        self.own.thermal_pressure(density * self.units.density).unwrap_or(f64::NAN) / self.units.pressure()
+    }
+
+    /// At `warmth` times T₀, where `heat` is c_v T₀.
+    pub fn adiabatic_stiffness(&self, density: f64, warmth: f64, heat: f64) -> f64 {
+        let stiffness =
+            self.own.adiabatic_stiffness(density * self.units.density, warmth, heat * self.units.potential());
+        stiffness.unwrap_or(f64::NAN) / self.units.potential()
+    }
+
     /// Zero at ρ₀.
     pub fn potential(&self, density: f64) -> f64 {
         (self.own.potential(density * self.units.density) - self.potential) / self.units.potential()

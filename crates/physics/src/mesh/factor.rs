@@ -14,10 +14,17 @@ pub(crate) struct Factor<R, const N: usize> {
     pub columns: Space,
     /// L
     pub to_nodes: Sparse<R, N>,
-    /// The mean over the nodes that a column touches, and Σ w²/V of its weights, if the noise depends on a field.
-    pub mean: Option<(Sparse<R>, Constants<R>)>,
+    /// If the noise depends on a field.
+    pub mean: Option<ColumnMean<R>>,
     /// Lᵀ and the transpose of the mean, if the columns' work turns to heat.
     pub heating: Option<[Sparse<R>; 2]>,
+}
+
+/// The mean over the nodes that a column touches.
+pub(crate) struct ColumnMean<R> {
+    pub weights: Sparse<R>,
+    /// Σ w²/V
+    pub scatter: Constants<R>,
 }
 
 fn row(matrix: &Matrix, index: usize) -> impl Iterator<Item = (u32, f64)> {
@@ -55,7 +62,7 @@ pub(super) fn of_slope(dimension: usize, global: &[u32], own: Option<&Matrix>, s
 
 impl<R: Real, const N: usize> Factor<R, N> {
     pub(super) fn new(nodes: &Nodes<R>, factor: &Merged, with_mean: bool, with_heating: bool) -> Result<Self, Error> {
-        let (space, volumes) = (&nodes.space, &nodes.survey.volumes);
+        let (space, volumes) = (&nodes.space, &nodes.geometry.volumes);
         let columns =
             space.columns(&factor.labels, |node, list| (0..N).for_each(|k| list.extend(factor.row(node, k))))?;
         let terms = |node, k| factor.row(node, k).map(|(column, value)| (column as usize, 0, value));
@@ -68,7 +75,10 @@ impl<R: Real, const N: usize> Factor<R, N> {
             let shares = &shares;
             let weights = |column: usize, _| touched(column).into_iter().map(move |node| (node, 0, shares[column]));
             let scatter = |column| [weights(column, 0).map(|(node, _, share)| share * share / volumes[node]).sum()];
-            mean = Some((Sparse::new(&columns, space, weights)?, Constants::new(&columns, scatter)));
+            mean = Some(ColumnMean {
+                weights: Sparse::new(&columns, space, weights)?,
+                scatter: Constants::new(&columns, scatter),
+            });
             if with_heating {
                 let strain = |column, _| entries(&transposed, column).map(|(row, value)| (row / N, row % N, value));
                 let spread = |node: usize, _| {

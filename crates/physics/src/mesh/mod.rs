@@ -7,6 +7,6 @@ mod nodes;
 mod operators;
 
 pub(crate) use directions::Directions;
-pub(crate) use factor::Factor;
-pub(crate) use nodes::{Nodes, Survey, floor};
+pub(crate) use factor::{ColumnMean, Factor};
+pub(crate) use nodes::{Geometry, Nodes, floor};
 pub(crate) use operators::Mesh;

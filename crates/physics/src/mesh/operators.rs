@@ -3,18 +3,18 @@
 use std::array::from_fn;
 
 use fluctfem_engine::planes::{Edges, Projectors, Stiffness};
-use fluctfem_engine::simd::{Processor, Real};
+use fluctfem_engine::simd::Real;
 use fluctfem_engine::{Coupling, Couplings, Packing};
 use fluctfem_schema::tensor::apply;
 use fluctfem_schema::{Constraint, Error, Factors, Operators, Wall, together};
 
 use super::factor::{self, Factor};
-use super::nodes::{Nodes, Survey};
+use super::nodes::{Geometry, Nodes};
 use crate::properties::Properties;
 
 pub(crate) struct Mesh<R, const D: usize, const C: usize> {
     pub nodes: Nodes<R>,
-    /// G_ij and −G_ji.
+    /// G_ij and G_ji.
     pub flux: Edges<R, C>,
     /// G_ij, and k_BT (G_ij − P_j G_ji)/2V_j if there is a thermal force.
     pub push: Edges<R, C>,
@@ -35,11 +35,11 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
         (walls, constraints): (&[Wall], &[Constraint]),
         properties: &Properties,
         has_scalars: bool,
-        lanes: (Packing, Processor),
+        packing: Packing,
     ) -> Result<Self, Error> {
         let mut couplings = Couplings::new(&operators, properties.viscosities, true);
-        let (space, survey) = Survey::new(&operators, &mut couplings, (walls, constraints), properties, lanes)?;
-        let nodes = Nodes::new(space, survey, properties);
+        let (space, geometry) = Geometry::new(&operators, &mut couplings, (walls, constraints), properties, packing)?;
+        let nodes = Nodes::new(space, geometry, properties);
         let mesh = operators.together(Self::on(nodes, couplings, constraints, has_scalars, properties))?;
         // The other matrices go first, which lowers the peak of memory.
         let (share, factors) = operators.into_factors();
@@ -52,7 +52,7 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
         has_scalars: bool,
         properties: &Properties,
     ) -> Result<Self, Error> {
-        let (nodes, global, has_heat) = (&self.nodes, &self.nodes.survey.global, properties.has_heat);
+        let (nodes, global, has_heat) = (&self.nodes, &self.nodes.geometry.global, properties.has_heat);
         let slope = (self.laplacian.is_some() && properties.is_noisy())
             .then(|| Factor::new(nodes, &factor::of_slope(D, global, laplace.as_ref(), &shear), has_scalars, false))
             .transpose()?;
@@ -71,7 +71,7 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
         has_scalars: bool,
         properties: &Properties,
     ) -> Result<Self, Error> {
-        let Nodes { space, survey: Survey { global, shortest, volumes, .. }, .. } = &nodes;
+        let Nodes { space, geometry: Geometry { global, shortest, volumes, .. }, .. } = &nodes;
         let constraint = |node: usize| Constraint::find(constraints, global[node]);
         // A row of G, with the hidden entry A_ij/√λ_i.
         let with_hidden = |row: usize, gradient: [f64; 3], laplace: f64| -> [f64; C] {
@@ -84,7 +84,7 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
                     .collect()
             })
         };
-        let flux = edges(&|_, edge| with_hidden(edge.node, edge.backward, edge.laplace).map(|entry| -entry))?;
+        let flux = edges(&|_, edge| with_hidden(edge.node, edge.backward, edge.laplace))?;
         let push = edges(&|node, edge| {
             let free = constraint(edge.node).map_or(edge.backward, |wall| apply(&wall.projector, edge.backward));
             let (own, other) =

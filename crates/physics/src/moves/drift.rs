@@ -1,184 +1,165 @@
 //! The drift, by the midpoint rule: V ρ̇ = −Σ F_ij and V d(ρu)/dt = −Σ F_ij (u_i + u_j)/2, and likewise for the scalars.
-//!
-//! F_ij = √(ρ_i ρ_j) (G_ij·u_i − G_ji·u_j). The limiter scales the fluxes that leave a node, so that it keeps its floor.
 
-use fluctfem_engine::planes::{Field, Output, Pass, Rows, Team};
-use fluctfem_engine::simd::{Components, Real, Vector};
-use fluctfem_schema::Cause;
+use fluctfem_engine::planes::{Field, Runner};
+use fluctfem_engine::simd::{Components, LANES, Lanes, Real, Vector};
+use fluctfem_engine::{formula, kernels};
 
-use crate::scalars::{MOST_SCALARS, Mean};
-use crate::scratch::{Scratch, Stage};
+use super::{Mover, limiter};
 use crate::setup::Setup;
-use crate::state::{Flow, State, Tallies};
+use crate::state::{Flow, Tallies};
 
-// The copies of the pass. The first three have no scalar or one with that mean, and no test in their loops. Only the
-// last finds and applies the limiter's shares.
-const PLAIN: u8 = 0;
-const ARITHMETIC: u8 = 1;
-const GEOMETRIC: u8 = 2;
-const GENERAL: u8 = 3;
-
-/// For the time `dt`. Gives the most nodes that the limiter held back at once.
-pub(crate) fn drift<R: Real, const D: usize, const C: usize>(
-    setup: &Setup<R, D, C>,
-    Scratch { team, midpoint, next, shares, .. }: &mut Scratch<R, D>,
-    State { flow, tallies }: &mut State<R>,
-    stage: &mut Stage,
-    dt: f64,
-) -> u64 {
-    let mut carrier = Carrier { setup, team, shares, stage };
-    flow.share(&setup.mesh.nodes.space, carrier.team);
-    let first = carrier.carry(flow, flow, dt / 2.0, midpoint, None);
-    midpoint.share(&setup.mesh.nodes.space, carrier.team);
-    let second = carrier.carry(flow, midpoint, dt, next, Some(tallies));
-    std::mem::swap(flow, next);
-    first.max(second)
+/// One end of an edge.
+#[derive(Clone, Copy)]
+pub(super) struct End<V, const C: usize> {
+    /// √ρ
+    pub root: V,
+    pub velocity: Components<V, C>,
 }
 
-struct Carrier<'a, R, const D: usize, const C: usize> {
-    setup: &'a Setup<R, D, C>,
-    team: &'a mut Team,
-    shares: &'a mut [Field<R>; 2],
-    stage: &'a mut Stage,
+/// F_ij = √(ρ_i ρ_j) (G_ij·u_i − G_ji·u_j)
+#[formula]
+pub(super) fn flux<V: Vector, const C: usize>([g_ij, g_ji]: [Components<V, C>; 2], i: End<V, C>, j: End<V, C>) -> V {
+    i.root * j.root * (g_ij.dot(i.velocity) - g_ji.dot(j.velocity))
 }
 
-impl<R: Real, const D: usize, const C: usize> Carrier<'_, R, D, C> {
-    /// Moves `from` for the time `dt` with the fluxes of `at`. The limiter is rarely needed, so it first tries without.
-    fn carry(
-        &mut self,
-        from: &Flow<R>,
-        at: &Flow<R>,
-        dt: f64,
-        to: &mut Flow<R>,
-        mut tallies: Option<&mut Tallies>,
-    ) -> u64 {
-        let (setup, Self { team, shares: [found, applied], stage, .. }) = (self.setup, self);
-        let space = &setup.mesh.nodes.space;
-        let mut attempt = |team: &mut Team, copy: u8, limit: Option<&Field<R>>, found: &mut Field<R>| {
-            let (inputs, [density, root, velocity, scalars]) = (Inputs { setup, from, at, dt, limit }, to.fields_mut());
-            let outputs = [density, root, velocity, scalars, found];
-            match copy {
-                PLAIN => space.run(team, &Carry::<R, D, C, PLAIN>(inputs), outputs),
-                ARITHMETIC => space.run(team, &Carry::<R, D, C, ARITHMETIC>(inputs), outputs),
-                GEOMETRIC => space.run(team, &Carry::<R, D, C, GEOMETRIC>(inputs), outputs),
-                _ => space.run(team, &Carry::<R, D, C, GENERAL>(inputs), outputs),
-            }
-        };
-        let copy = match &setup.scalars[..] {
-            [] => PLAIN,
-            [only] if only.scalar.mean == Mean::Arithmetic => ARITHMETIC,
-            [_] => GEOMETRIC,
-            _ => GENERAL,
-        };
-        let mut sums @ [limited, _] = attempt(team, copy, None, found);
-        space.sum(sums.as_flattened_mut());
-        stage.fail(stage.members.filter(|member| !sums[1][member].is_finite()), Cause::NotFinite);
-        if stage.total(sums[0]) > 0 {
-            if copy != GENERAL {
-                attempt(team, GENERAL, None, found);
-            }
-            std::mem::swap(found, applied);
-            space.share(team, &mut [applied]);
-            attempt(team, GENERAL, Some(applied), found);
-        }
-        setup.openings.iter().for_each(|opening| opening.spill(space, at, dt, to, tallies.as_deref_mut()));
-        setup.hold_velocity(to, tallies.as_deref_mut());
-        (0..setup.scalars.len()).for_each(|plane| setup.hold_scalar(plane, to, tallies.as_deref_mut()));
-        stage.total(limited)
+/// What leaves a node in unit time.
+#[derive(Clone, Copy)]
+struct Outflow<V, const C: usize> {
+    /// Σ F_ij
+    mass: V,
+    /// Σ F_ij (u_i + u_j)
+    twice_momentum: Components<V, C>,
+    /// Σ F_ij (x_ij − x_i), of the scalar x_ij that an edge carries and the x_i at the start.
+    scalar: V,
+}
+
+#[formula]
+impl<V: Vector, const C: usize> Outflow<V, C> {
+    /// δ′ = δ − (Δt/V) Σ F_ij
+    fn excess_after(self, excess: V, dt_over_volume: V) -> V {
+        excess - self.mass * dt_over_volume
+    }
+
+    /// u′ = u − (Δt/M′) Σ F_ij ((u_i + u_j)/2 − u), which is the balance of momentum less u times that of mass.
+    fn velocity_after(self, velocity: Components<V, C>, dt_over_mass: V) -> Components<V, C> {
+        velocity - (self.twice_momentum * 0.5 - velocity * self.mass) * dt_over_mass
+    }
+
+    /// x′ = x − (Δt/M′) Σ F_ij (x_ij − x)
+    fn scalar_after(self, scalar: V, dt_over_mass: V) -> V {
+        scalar - self.scalar * dt_over_mass
     }
 }
 
+/// Half of the midpoint rule: `from` moves for the time `dt` with the fluxes of `at`.
 #[derive(Clone, Copy)]
-struct Inputs<'a, R, const D: usize, const C: usize> {
-    setup: &'a Setup<R, D, C>,
-    from: &'a Flow<R>,
-    at: &'a Flow<R>,
-    dt: f64,
-    /// The share of its outflow that each node may lose.
-    limit: Option<&'a Field<R>>,
+pub(super) struct Leg<'a, R> {
+    pub from: &'a Flow<R>,
+    pub at: &'a Flow<R>,
+    pub dt: f64,
 }
 
-/// Counts the nodes that cannot afford their outflow, and sums what is not finite if the state is not.
-struct Carry<'a, R, const D: usize, const C: usize, const COPY: u8>(Inputs<'a, R, D, C>);
+impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
+    /// For the time `dt`. Gives the most nodes that the limiter held back at once.
+    pub fn drift(&mut self, dt: f64) -> u64 {
+        let Self { setup, runner, space, scratch, flow, tallies, stage, .. } = self;
+        let mut take = |leg: Leg<V::Real>, to: &mut Flow<V::Real>, mut tallies: Option<&mut Tallies>| {
+            // The limiter is rarely needed, so the first try is without it.
+            let [overdrawn, health] = space.summed(leg.carry(setup, runner, None, to));
+            stage.fail_unless_finite(health);
+            let mut limited = 0;
+            if stage.total(overdrawn) > 0 {
+                limited = stage.total(leg.find_affordable(setup, runner, &mut scratch.affordable));
+                leg.carry(setup, runner, Some(&scratch.affordable), to);
+            }
+            setup
+                .openings
+                .iter()
+                .for_each(|opening| opening.spill((runner, space), leg.at, leg.dt, to, tallies.as_deref_mut()));
+            setup.hold_velocity(runner, to, tallies.as_deref_mut());
+            (0..setup.scalars.len()).for_each(|place| setup.hold_scalar(runner, place, to, tallies.as_deref_mut()));
+            limited
+        };
+        flow.exchange(space);
+        let first = take(Leg { from: flow, at: flow, dt: dt / 2.0 }, &mut scratch.midpoint, None);
+        scratch.midpoint.exchange(space);
+        let second = take(Leg { from: flow, at: &scratch.midpoint, dt }, &mut scratch.spare, Some(tallies));
+        std::mem::swap(*flow, &mut scratch.spare);
+        first.max(second)
+    }
+}
 
-impl<R: Real, const D: usize, const C: usize, const COPY: u8> Pass<R, 5, 2> for Carry<'_, R, D, C, COPY> {
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, outputs: [Output<'r, V>; 5]) -> [V; 2] {
-        let (Inputs { setup, from, at, dt, limit }, [density, root, velocity, scalars, share]) = (self.0, outputs);
-        let (new_density, new_root, new_velocity) = (density.scalar(), root.scalar(), velocity.vector::<C>());
-        let (nodes, edges, shares) = (&setup.mesh.nodes, rows.edges(&setup.mesh.flux), share.scalar());
-        let (inverse_volume, floor) = (rows.constants(&nodes.inverse_volumes), rows.constants(&nodes.floors));
-        let (old_density, old_velocity) = (rows.scalar(&from.density), rows.vector::<C>(&from.velocity));
-        let (root, velocity) = (rows.scalar(rows.shared(&at.root)), rows.vector::<C>(rows.shared(&at.velocity)));
-        let limit = limit.filter(|_| COPY == GENERAL).map(|limit| rows.scalar(rows.shared(limit)));
-        let mut carried = [None; MOST_SCALARS];
-        for k in 0..MOST_SCALARS {
-            let mean = match (COPY, k) {
-                (ARITHMETIC, 0) => Mean::Arithmetic,
-                (GEOMETRIC, 0) => Mean::Geometric,
-                (GENERAL, _) if k < setup.scalars.len() => setup.scalars[k].scalar.mean,
-                _ => continue,
+#[kernels]
+impl<R: Real> Leg<'_, R> {
+    /// Counts the nodes that cannot afford their outflow, and sums the state. Each scalar rides along in a pass.
+    fn carry<V: Vector<Real = R>, const D: usize, const C: usize>(
+        self,
+        setup: &Setup<R, D, C>,
+        runner: &Runner<V>,
+        affordable: Option<&Field<R>>,
+        to: &mut Flow<R>,
+    ) -> [Lanes; 2] {
+        if affordable.is_none() && to.scalars.is_empty() {
+            return self.pass::<V, D, C, false>(setup, runner, (None, 0), to);
+        }
+        let each = (0..to.scalars.len().max(1))
+            .map(|place| self.pass::<V, D, C, true>(setup, runner, (affordable, place), to));
+        each.fold([[0.0; LANES]; 2], |[_, before], [count, health]| {
+            [count, std::array::from_fn(|m| before[m] + health[m])]
+        })
+    }
+
+    /// The copy without `EXTRAS` has neither the limiter nor a scalar, and so no test in its loops.
+    fn pass<V: Vector<Real = R>, const D: usize, const C: usize, const EXTRAS: bool>(
+        self,
+        setup: &Setup<R, D, C>,
+        runner: &Runner<V>,
+        (affordable, place): (Option<&Field<R>>, usize),
+        to: &mut Flow<R>,
+    ) -> [Lanes; 2] {
+        let (Self { from, at, dt }, nodes) = (self, &setup.mesh.nodes);
+        runner.over(&nodes.space, |pass| {
+            let (root, velocity) = (pass.scalar(at.density.root.shared()), pass.vector(at.velocity.shared()));
+            let (old_density, old_velocity) = (from.density.read(pass), pass.vector(&from.velocity));
+            let (new_density, new_velocity) = (to.density.write(pass), pass.vector(&mut to.velocity));
+            let (edges, affordable) =
+                (pass.edges(&setup.mesh.flux), affordable.map(|field| pass.scalar(field.shared())));
+            let (inverse_volume, floor) = (pass.constants(&nodes.inverse_volumes), pass.constants(&nodes.floors));
+            let scalar = to.scalars.get_mut(place).map(|new| {
+                let (old, middle) = (pass.scalar(&from.scalars[place]), pass.scalar(at.scalars[place].shared()));
+                (setup.scalars[place].scalar.mean, old, middle, pass.scalar(new))
+            });
+            let along_edges = move |i| {
+                let own = End { root: root.at(i), velocity: velocity.at(i) };
+                let (mut out, mut leaving) =
+                    (Outflow { mass: V::zero(), twice_momentum: Components::zero(), scalar: V::zero() }, V::zero());
+                edges.each(i, |j, gradients| {
+                    let mut flux = flux(gradients, own, End { root: root.at(j), velocity: velocity.at(j) });
+                    leaving += limiter::leaving(flux);
+                    if EXTRAS && let Some(affordable) = affordable {
+                        flux = limiter::limited(flux, affordable.at(i), affordable.at(j));
+                    }
+                    out.mass += flux;
+                    out.twice_momentum += velocity.at(j) * flux;
+                    if EXTRAS && let Some((mean, old, middle, _)) = scalar {
+                        out.scalar += flux * (mean.of(middle.at(i), middle.at(j)) - old.at(i));
+                    }
+                });
+                out.twice_momentum += own.velocity * out.mass;
+                (out, leaving)
             };
-            let (old, current) = (rows.plane(&from.scalars, k), rows.plane(rows.shared(&at.scalars), k));
-            carried[k] = Some((mean, old, current, scalars.plane(k)));
-        }
-        // The sums over edges, each over √ρ_i, wait in the outputs for a second loop, which is faster than one long one.
-        for node in rows.nodes() {
-            let (own, mut lost, mut leaving) = (velocity.at(node), V::zero(), V::zero());
-            let (mut momentum, mut amounts) = (Components::<V, C>::zero(), [V::zero(); MOST_SCALARS]);
-            edges.each(
-                node,
-                #[inline(always)]
-                |other, [forward, reverse]| {
-                    let theirs = velocity.at(other);
-                    let mut flux = root.at(other) * (forward.dot(own) + reverse.dot(theirs));
-                    leaving += flux.max(V::zero());
-                    if let Some(limit) = limit {
-                        flux = flux * V::zero().if_below(flux, limit.at(node), limit.at(other));
-                    }
-                    (lost, momentum) = (lost + flux, theirs.mul_add(flux, momentum));
-                    for k in 0..MOST_SCALARS {
-                        if let Some((mean, old, current, _)) = carried[k] {
-                            let on_edge = match mean {
-                                Mean::Arithmetic => (current.at(node) + current.at(other)) * 0.5,
-                                Mean::Geometric => (current.at(node) * current.at(other)).max(V::zero()).sqrt(),
-                            };
-                            amounts[k] = flux.mul_add(on_edge - old.at(node), amounts[k]);
-                        }
-                    }
-                },
-            );
-            new_density.set(node, lost);
-            new_root.set(node, leaving);
-            new_velocity.set(node, own.mul_add(lost, momentum));
-            for k in 0..MOST_SCALARS {
-                if let Some((.., new)) = carried[k] {
-                    new.set(node, amounts[k]);
+            let at_nodes = move |i, (out, leaving): (Outflow<V, C>, V)| {
+                let dt_over_volume = inverse_volume.at(i) * dt;
+                new_density.set(i, out.excess_after(old_density.excess.at(i), dt_over_volume));
+                let dt_over_mass = dt_over_volume / new_density.at(i);
+                new_velocity.set(i, out.velocity_after(old_velocity.at(i), dt_over_mass));
+                if EXTRAS && let Some((_, old, _, new)) = scalar {
+                    new.set(i, out.scalar_after(old.at(i), dt_over_mass));
                 }
-            }
-        }
-        let (mut limited, mut health) = (V::zero(), V::zero());
-        for node in rows.nodes() {
-            let (lost, leaving, scale) =
-                (new_density.at(node), new_root.at(node), inverse_volume.at(node) * root.at(node) * dt);
-            let density = scale.mul_sub_from(lost, old_density.at(node));
-            let (per_mass, before) = (scale / density, old_velocity.at(node));
-            let change = before.mul_sub_from(lost, new_velocity.at(node) * V::splat(0.5));
-            new_density.set(node, density);
-            new_root.set(node, density.sqrt());
-            new_velocity.set(node, change.mul_sub_from(per_mass, before));
-            for k in 0..MOST_SCALARS {
-                if let Some((_, old, _, new)) = carried[k] {
-                    health += new.at(node);
-                    new.set(node, per_mass.mul_sub_from(new.at(node), old.at(node)));
-                }
-            }
-            let (spare, asked) = ((old_density.at(node) - floor.at(node)).max(V::zero()), scale * leaving);
-            if COPY == GENERAL {
-                shares.set(node, spare.if_below(asked, spare / asked, V::one()));
-            }
-            (limited, health) = (limited + spare.if_below(asked, V::one(), V::zero()), health + density);
-        }
-        [limited, health]
+                let overdrawn = limiter::is_overdrawn(old_density.at(i), floor.at(i), leaving * dt_over_volume);
+                ([overdrawn, new_density.excess.at(i) + out.scalar], [])
+            };
+            pass.in_stages(along_edges, at_nodes).0
+        })
     }
 }

@@ -1,14 +1,40 @@
-//! f_i = Σ_j ρ̂_ij [−G_ij (μ_j − μ_i) + k_BT (G_ij − P_j G_ji)/2M_j], with ρ̂_ij = √(ρ_i ρ_j).
+//! The force on a node: f_i = Σ_j √(ρ_i ρ_j) [ −G_ij (μ_j − μ_i) + k_BT (G_ij − P_j G_ji)/2M_j ].
 
-use fluctfem_engine::planes::{Field, Output, Pass, Rows};
-use fluctfem_engine::simd::{Components, LANES, Lanes, Real, Vector};
+use fluctfem_engine::simd::{Components, LANES, Lanes, Vector};
+use fluctfem_engine::{formula, kernels};
 use fluctfem_schema::tensor::{Point, add};
 
-use super::potential;
+use super::Mover;
+use crate::frequency::{Neighbourhood, Site};
 use crate::mesh::Directions;
-use crate::scratch::{Scratch, Stage};
-use crate::setup::Setup;
-use crate::state::Flow;
+use crate::setup::Buoyancy;
+
+/// One end of an edge.
+#[derive(Clone, Copy)]
+struct End<V> {
+    /// μ, √ρ and 1/√ρ.
+    potential: V,
+    root: V,
+    inverse_root: V,
+}
+
+/// An edge's term of f_i, over √ρ_i. Its constant `thermal` is k_BT (G_ij − P_j G_ji)/2V_j.
+#[formula]
+fn push<V: Vector, const C: usize>([g_ij, thermal]: [Components<V, C>; 2], i: End<V>, j: End<V>) -> Components<V, C> {
+    thermal * j.inverse_root - g_ij * (j.root * (j.potential - i.potential))
+}
+
+/// With heat, μ is gravity's alone, there is no thermal force, and each edge adds −G_ij (p_j − p_i).
+#[formula]
+fn press<V: Vector, const C: usize>(g_ij: Components<V, C>, own_pressure: V, other_pressure: V) -> Components<V, C> {
+    g_ij * (own_pressure - other_pressure)
+}
+
+/// A solute adds the acceleration β (c − c₀) g.
+#[formula]
+fn buoy<V: Vector, const C: usize>(buoyancy: Buoyancy, concentration: V) -> Components<V, C> {
+    Components::splat(&buoyancy.per_fraction[..C - 1]) * (concentration - buoyancy.rest)
+}
 
 /// For each member.
 pub(crate) struct Forces {
@@ -18,112 +44,96 @@ pub(crate) struct Forces {
     pub frequency: Lanes,
 }
 
-/// Leaves f/M in the velocity of the scratch's midpoint.
-pub(crate) fn evaluate<R: Real, const D: usize, const C: usize>(
-    setup: &Setup<R, D, C>,
-    scratch: &mut Scratch<R, D>,
-    flow: &mut Flow<R>,
-    stage: &mut Stage,
-) -> Forces {
-    potential::evaluate(setup, scratch, flow, stage);
-    let (Scratch { team, potential, stiffness, pressure, midpoint, .. }, space) = (scratch, &setup.mesh.nodes.space);
-    space.share(team, &mut [&mut flow.root, potential, stiffness, pressure]);
-    let (inputs, acceleration) = (Inputs { setup, flow, potential, stiffness, pressure }, &mut midpoint.velocity);
-    let [x, y, z, mass, mut squared_frequency] = if stiffness.planes() == 0 && setup.buoyancy.is_none() {
-        space.run_together(team, &Force::<R, D, C, true>(inputs), [acceleration])
-    } else {
-        space.run_together(team, &Force::<R, D, C, false>(inputs), [acceleration])
-    };
-    for opening in &setup.openings {
-        let own = opening.push((space, &setup.properties), flow, [potential, stiffness, pressure], acceleration);
-        squared_frequency = std::array::from_fn(|m| squared_frequency[m].max(own[m]));
-    }
-    // The forces between nodes do not quite cancel, so where momentum is conserved their sum is taken away.
-    let net = |m: usize| Directions::part(&setup.mesh.nodes.survey.directions.conserved, [x[m], y[m], z[m]]);
-    Forces {
-        uniform: std::array::from_fn(|m| add(setup.free_fall, -mass[m].recip(), net(m))),
-        frequency: squared_frequency.map(f64::sqrt),
-    }
-}
-
-struct Inputs<'a, R, const D: usize, const C: usize> {
-    setup: &'a Setup<R, D, C>,
-    flow: &'a Flow<R>,
-    potential: &'a Field<R>,
-    stiffness: &'a Field<R>,
-    pressure: &'a Field<R>,
-}
-
-/// Sums f and M, and gives the largest ω². A `PLAIN` copy serves the isothermal ideal gas, with no test in its loops.
-struct Force<'a, R, const D: usize, const C: usize, const PLAIN: bool>(Inputs<'a, R, D, C>);
-
-impl<R: Real, const D: usize, const C: usize, const PLAIN: bool> Pass<R, 1, 5> for Force<'_, R, D, C, PLAIN> {
-    const MAXIMA: usize = 1;
-
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(&self, rows: Rows<'r, V>, [acceleration]: [Output<'r, V>; 1]) -> [V; 5] {
-        let Inputs { setup, flow, potential, stiffness, pressure } = self.0;
-        let (nodes, edges, accelerations) =
-            (&setup.mesh.nodes, rows.edges(&setup.mesh.push), acceleration.vector::<C>());
-        let (volume, inverse_volume) = (rows.constants(&nodes.volumes), rows.constants(&nodes.inverse_volumes));
-        let (reach, to_mean) = (rows.constants(&nodes.reach), rows.constants(&nodes.to_mean));
-        let (root, velocity) = (rows.scalar(rows.shared(&flow.root)), rows.vector::<C>(&flow.velocity));
-        let (potential, inverse_root) = (rows.plane(rows.shared(potential), 0), rows.plane(potential, 1));
-        let stiffness = (!PLAIN && stiffness.planes() > 0).then(|| rows.scalar(rows.shared(stiffness)));
-        let pressure = (!PLAIN && setup.heat.is_some()).then(|| rows.scalar(rows.shared(pressure)));
-        let buoyancy =
-            setup.buoyancy.filter(|_| !PLAIN).map(|buoyancy| (buoyancy, rows.plane(&flow.scalars, buoyancy.plane)));
-        let (ideal, molecule) = (V::splat(setup.properties.sound_speed_squared), setup.properties.molecule);
-        let (mut net, mut total_mass, mut fastest) = (Components::<V, D>::zero(), V::zero(), V::zero());
-        for node in rows.nodes() {
-            let (own_potential, own_inverse_root) = (potential.at(node), inverse_root.at(node));
-            // All over √ρ_i.
-            let (mut force, [mut around, mut stiff_around, mut pressed]) = (Components::<V, C>::zero(), [V::zero(); 3]);
-            edges.each(
-                node,
-                #[inline(always)]
-                |other, [gradient, thermal]| {
-                    let mut push = root.at(other) * (potential.at(other) - own_potential);
-                    if let Some(pressure) = pressure {
-                        push = (pressure.at(other) - pressure.at(node)).mul_add(own_inverse_root, push);
-                    }
-                    force += gradient.mul_sub_from(push, thermal * inverse_root.at(other));
-                    around = gradient[D].mul_add(root.at(other), around);
-                    if let Some(stiffness) = stiffness {
-                        stiff_around = gradient[D].mul_add(stiffness.at(other), stiff_around);
-                        pressed = (gradient[D] * stiffness.at(other)).mul_add(root.at(other) * root.at(other), pressed);
-                    }
-                },
-            );
-            let (density, inverse_volume) = (root.at(node) * root.at(node), inverse_volume.at(node));
-            let mut acceleration = force * (inverse_volume * own_inverse_root);
-            if let Some((buoyancy, fraction)) = buoyancy {
-                let excess = V::zero().if_below(inverse_volume, fraction.at(node) - buoyancy.rest, V::zero());
-                acceleration = Components::splat(&buoyancy.per_fraction[..D]).mul_add(excess, acceleration);
-            }
-            accelerations.set(node, acceleration);
-            let mass = volume.at(node) * density;
-            (net, total_mass) = (acceleration.resize().mul_add(mass, net), total_mass + mass);
-
-            // Half of ω² is the neighbours'. A quarter is the node's own z, which rings faster if they are denser.
-            let around = around * to_mean.at(node);
-            let contrast = around * around / (density + inverse_volume * (molecule / 2.0));
-            let (own, others) = match stiffness {
-                Some(stiffness) => (stiffness.at(node), stiff_around * to_mean.at(node)),
-                None => (ideal, ideal),
-            };
-            let (flow, hidden) = (velocity.at(node).resize::<D>(), velocity.at(node)[D]);
-            // With heat the neighbours' whole pressure pushes it, however little mass it has.
-            let ringing = match pressure {
-                Some(_) => pressed * to_mean.at(node) * own_inverse_root * own_inverse_root,
-                None => own * contrast,
-            };
-            let sound = (own + ringing) * 0.25 + others * 0.5 + flow.dot(flow);
-            // A drift that nearly emptied a thin node would leave it a huge velocity.
-            let draining = hidden.mul_add(hidden, flow.dot(flow)) * contrast;
-            fastest = (reach.at(node) * sound.max(draining)).max(fastest);
+#[kernels]
+impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
+    /// Leaves f/M in the scratch.
+    pub fn find_forces(&mut self) -> Forces {
+        self.find_potential();
+        let (setup, scratch) = (self.setup, &mut *self.scratch);
+        self.space.exchange([&mut self.flow.density.root, &mut scratch.potential, &mut scratch.speed_squared]);
+        let (mut sums, [mut squared_frequency]) = if scratch.speed_squared.planes() == 0 {
+            self.push_along_edges::<false>()
+        } else {
+            self.push_along_edges::<true>()
+        };
+        if setup.heat.is_some() || setup.buoyancy.is_some() {
+            sums = self.press_and_buoy();
         }
-        let [x, y, z] = net.resize().0;
-        [x, y, z, total_mass, fastest]
+        for opening in &setup.openings {
+            let own = opening.push((self.runner, self.space), &setup.properties, self.flow, self.scratch);
+            squared_frequency = std::array::from_fn(|m| squared_frequency[m].max(own[m]));
+        }
+        // The forces between nodes do not quite cancel, so where momentum is conserved their sum is taken away.
+        let ([x, y, z, mass], [squared_frequency]) = self.space.combined((sums, [squared_frequency]));
+        let net = |m: usize| Directions::part(&self.nodes.geometry.directions.conserved, [x[m], y[m], z[m]]);
+        Forces {
+            uniform: std::array::from_fn(|m| add(setup.free_fall, -mass[m].recip(), net(m))),
+            frequency: squared_frequency.map(f64::sqrt),
+        }
     }
+
+    /// Sums f and M, and gives the largest ω². Without `VARIES` the speed of sound is the same everywhere.
+    fn push_along_edges<const VARIES: bool>(&mut self) -> ([Lanes; 4], [Lanes; 1]) {
+        let (properties, Self { setup, nodes, flow, scratch, runner, space, .. }) = (self.setup.properties, self);
+        runner.over(space, |pass| {
+            let (edges, acceleration) = (pass.edges(&setup.mesh.push), pass.vector(&mut scratch.acceleration));
+            let (root, velocity) = (pass.scalar(flow.density.root.shared()), pass.vector::<_, C>(&flow.velocity));
+            let [potential, inverse_root] = pass.vector(scratch.potential.shared()).0;
+            let speed_squared = VARIES.then(|| pass.scalar(scratch.speed_squared.shared()));
+            let (volume, inverse_volume) = (pass.constants(&nodes.volumes), pass.constants(&nodes.inverse_volumes));
+            let (highest_wave, to_mean) = (pass.constants(&nodes.highest_waves), pass.constants(&nodes.to_mean));
+            pass.sum_and_max(move |i| {
+                let own = End { potential: potential.at(i), root: root.at(i), inverse_root: inverse_root.at(i) };
+                let (mut force, mut around) = (Components::zero(), Neighbourhood::empty());
+                edges.each(i, |j, constants| {
+                    let other = End { potential: potential.at(j), root: root.at(j), inverse_root: inverse_root.at(j) };
+                    force += push(constants, own, other);
+                    let speed_squared =
+                        if VARIES && let Some(field) = speed_squared { Some(field.at(j)) } else { None };
+                    around.include(constants[0][D], other.root, speed_squared);
+                });
+                acceleration.set(i, force * (inverse_volume.at(i) * own.inverse_root));
+                let site = Site {
+                    density: own.root * own.root,
+                    inverse_volume: inverse_volume.at(i),
+                    velocity: velocity.at(i),
+                    speed_squared: if VARIES && let Some(field) = speed_squared { Some(field.at(i)) } else { None },
+                };
+                let squared_frequency = highest_wave.at(i) * around.squared_speed(to_mean.at(i), site, &properties);
+                (totals(acceleration.at(i), volume.at(i) * site.density), [squared_frequency])
+            })
+        })
+    }
+
+    /// Sums f and M again.
+    fn press_and_buoy(&mut self) -> [Lanes; 4] {
+        let Self { setup, nodes, flow, scratch, runner, space, .. } = self;
+        space.exchange(setup.heat.map(|_| &mut scratch.pressure));
+        runner.over(space, |pass| {
+            let (edges, accelerations) = (pass.edges(&setup.mesh.push), pass.vector(&mut scratch.acceleration));
+            let pressure = setup.heat.map(|_| pass.scalar(scratch.pressure.shared()));
+            let buoyancy = setup.buoyancy.map(|buoyancy| (buoyancy, pass.scalar(&flow.scalars[buoyancy.place])));
+            let (volume, density) = (pass.constants(&nodes.volumes), flow.density.read(pass));
+            pass.sum(move |i| {
+                let (mut added, mass) = (Components::<V, C>::zero(), volume.at(i) * density.at(i));
+                if let Some(pressure) = pressure {
+                    edges.each(i, |j, [g_ij, _]| added += press(g_ij, pressure.at(i), pressure.at(j)));
+                    added = added * V::zero().if_below(mass, mass.recip(), V::zero());
+                }
+                if let Some((buoyancy, concentration)) = buoyancy {
+                    added += buoy(buoyancy, concentration.at(i)) * V::zero().if_below(mass, V::one(), V::zero());
+                }
+                accelerations.set(i, accelerations.at(i) + added);
+                totals(accelerations.at(i), mass)
+            })
+        })
+    }
+}
+
+/// A node's terms of the net force and of the mass.
+#[formula]
+fn totals<V: Vector, const C: usize>(mut acceleration: Components<V, C>, mass: V) -> [V; 4] {
+    acceleration[C - 1] = V::zero();
+    let [x, y, z] = (acceleration * mass).resize().0;
+    [x, y, z, mass]
 }

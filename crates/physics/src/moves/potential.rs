@@ -1,144 +1,92 @@
 //! What pushes the fluid: the chemical potential or, with heat, the pressure and gravity's potential.
 
-use fluctfem_engine::planes::{Field, Output, Pass, Rows, Stiffness};
-use fluctfem_engine::simd::{Real, Vector};
+use fluctfem_engine::kernels;
+use fluctfem_engine::simd::Vector;
 use fluctfem_schema::Cause;
 
-use crate::fluids::{Correction, Fluid};
-use crate::mesh::Nodes;
+use super::Mover;
 use crate::properties::Properties;
-use crate::scratch::{Scratch, Stage};
-use crate::setup::{Heat, Setup};
-use crate::state::Flow;
+use crate::setup::Heat;
 
-/// Writes the scratch's `potential`, and its `stiffness` and `pressure` if it has them.
-pub(super) fn evaluate<R: Real, const D: usize, const C: usize>(
-    setup: &Setup<R, D, C>,
-    Scratch { team, potential, stiffness, pressure, earlier_temperature, .. }: &mut Scratch<R, D>,
-    flow: &mut Flow<R>,
-    stage: &mut Stage,
-) {
-    let (nodes, properties, space) = (&setup.mesh.nodes, &setup.properties, &setup.mesh.nodes.space);
-    let outputs = [&mut *potential, stiffness, &mut *pressure];
-    if let Some(heat) = setup.heat {
-        space.run(team, &Thermal { nodes, heat, flow, earlier_temperature }, outputs);
-        return;
+#[kernels]
+impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
+    /// Writes the scratch's `potential`, and its `speed_squared` and `pressure` if it has them.
+    pub(super) fn find_potential(&mut self) {
+        match self.setup.heat {
+            Some(heat) => self.find_pressure(heat),
+            None => self.find_chemical_potential(),
+        }
     }
-    let laplacian = setup.mesh.laplacian.as_ref().filter(|_| properties.capillarity > 0.0);
-    if laplacian.is_some() {
-        space.share(team, &mut [&mut flow.density]);
-    }
-    let mut extremes = space.run(
-        team,
-        &Chemical {
-            nodes,
-            properties,
-            fluid: &setup.fluid,
-            correction: setup.isotherm.correction(),
-            pressure: setup.isotherm.pressure(properties.density),
-            laplacian,
-            flow,
-        },
-        outputs,
-    );
-    let range = setup.isotherm.range();
-    if range.end.is_finite() {
-        space.max(extremes.as_flattened_mut());
-        let [highest, minus_lowest] = extremes;
-        stage.fail(
-            stage.members.filter(|m| highest[m] >= range.end || -minus_lowest[m] < range.start),
-            Cause::OutOfRange,
-        );
-    }
-    setup.wetting.iter().for_each(|wetting| wetting.add_to(space, &flow.density, potential, pressure));
-}
 
-/// μ_i = μ(ρ_i) + its correction + κ (Aρ)_i/V_i − g·x_i. Gives the largest ρ and −ρ.
-struct Chemical<'a, R> {
-    nodes: &'a Nodes<R>,
-    properties: &'a Properties,
-    fluid: &'a Fluid<R>,
-    correction: Correction,
-    pressure: f64,
-    laplacian: Option<&'a Stiffness<R>>,
-    flow: &'a Flow<R>,
-}
-
-impl<R: Real> Pass<R, 3, 2> for Chemical<'_, R> {
-    const MAXIMA: usize = 2;
-
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(
-        &self,
-        rows: Rows<'r, V>,
-        [potential, stiffness, pressure]: [Output<'r, V>; 3],
-    ) -> [V; 2] {
-        let &Properties { capillarity, density: rest, .. } = self.properties;
-        let (potential, inverse_root) = (potential.plane(0), potential.plane(1));
-        let (stiffness, pressure) = (stiffness.optional(), pressure.optional());
-        let (density, root) = (rows.scalar(&self.flow.density), rows.scalar(&self.flow.root));
-        let (inverse_volume, reach) = (rows.constants(&self.nodes.inverse_volumes), rows.constants(&self.nodes.reach));
-        let curvature = self.laplacian.map(|matrix| rows.stiff_product(matrix, &self.flow.density));
-        let height = self.nodes.heights.as_ref().map(|heights| rows.constants(heights));
-        let corrections = rows.constants(&self.nodes.corrections);
-        let (mut highest, mut lowest) = (V::splat(rest), V::splat(rest));
-        for node in rows.nodes() {
-            let (density, inverse_volume) = (density.at(node), inverse_volume.at(node));
-            inverse_root.set(node, root.at(node).recip());
-            let local = self.fluid.density(density, root.at(node), inverse_root.at(node));
-            let bulk = self.fluid.bulk(local);
-            let correction = self.correction.at(corrections.vector_at(node), local, bulk);
-            let (bulk, sound) = (self.fluid.potential(bulk, correction), bulk.curvature * density);
-            let capillary = match curvature {
-                Some(curvature) => curvature.at(node) * inverse_volume * capillarity,
-                None => V::zero(),
+    /// μ_i = μ(ρ_i) + its correction + κ (Aρ)_i/V_i − g·x_i, and then the walls' term.
+    fn find_chemical_potential(&mut self) {
+        let Self { setup, nodes, flow, scratch, runner, space, stage, .. } = self;
+        let Properties { capillarity, .. } = setup.properties;
+        let laplacian = setup.mesh.laplacian.as_ref().filter(|_| capillarity > 0.0);
+        space.exchange(laplacian.map(|_| &mut flow.density.excess));
+        let (_, extremes) = runner.over(space, |pass| {
+            let ([potential, inverse_root], density) = (pass.vector(&mut scratch.potential).0, flow.density.read(pass));
+            let speed_squared = (scratch.speed_squared.planes() > 0).then(|| pass.scalar(&mut scratch.speed_squared));
+            let pressure = (scratch.pressure.planes() > 0).then(|| pass.scalar(&mut scratch.pressure));
+            let laplacian = laplacian.map(|matrix| (pass.stiffness(matrix), pass.vector(flow.density.excess.shared())));
+            let (fluid, correction) = (setup.fluid.view(), setup.isotherm.correction());
+            let (inverse_volume, highest_wave) =
+                (pass.constants(&nodes.inverse_volumes), pass.constants(&nodes.highest_waves));
+            let (corrections, height) =
+                (pass.constants(&nodes.corrections), nodes.heights.as_ref().map(|own| pass.constants(own)));
+            let bulk = move |i| {
+                inverse_root.set(i, density.root.at(i).recip());
+                let local = fluid.local(density.excess.at(i), density.root.at(i), inverse_root.at(i));
+                let bulk = fluid.bulk(local);
+                (local, bulk, correction.at(corrections.vector_at(i), local, bulk))
             };
-            match height {
-                Some(height) => potential.set(node, bulk + capillary + height.at(node)),
-                None => potential.set(node, bulk + capillary),
-            }
-            if let Some(stiffness) = stiffness {
-                stiffness.set(node, sound.max(V::zero()) + density * reach.at(node) * capillarity);
-                let real = V::zero().if_below(inverse_volume, density, V::splat(rest));
-                (highest, lowest) = (real.max(highest), real.min(lowest));
-            }
-            if let Some(pressure) = pressure {
-                pressure.set(node, density.mul_add(capillary, self.fluid.pressure(local) + self.pressure));
-            }
+            pass.in_stages(bulk, move |i, (local, bulk, correction)| {
+                let (mut capillary, mut gravity) = (V::zero(), V::zero());
+                if let Some((laplacian, excess)) = laplacian {
+                    capillary = laplacian.times(excess, i)[0] * inverse_volume.at(i) * capillarity;
+                }
+                if let Some(height) = height {
+                    gravity = height.at(i);
+                }
+                potential.set(i, fluid.potential(bulk, correction) + capillary + gravity);
+                if let Some(speed_squared) = speed_squared {
+                    speed_squared
+                        .set(i, local.value * (bulk.curvature.max(V::zero()) + highest_wave.at(i) * capillarity));
+                }
+                if let Some(pressure) = pressure {
+                    pressure.set(i, fluid.pressure(local) + local.value * capillary);
+                }
+                ([], [local.excess, -local.excess])
+            })
+        });
+        let (range, origin) = (setup.isotherm.range(), flow.density.origin);
+        if range.end.is_finite() {
+            let (_, [rise, fall]) = space.combined(([], extremes));
+            let is_outside = |m: usize| origin + rise[m] >= range.end || origin - fall[m] < range.start;
+            stage.fail(stage.members.filter(is_outside), Cause::OutOfRange);
         }
-        [highest, -lowest]
+        setup.wetting.iter().for_each(|wetting| wetting.attract((runner, space), &flow.density, scratch));
     }
-}
 
-/// p = ρ k_BT/m, with the mean of T before and after conduction.
-struct Thermal<'a, R> {
-    nodes: &'a Nodes<R>,
-    heat: Heat,
-    flow: &'a Flow<R>,
-    earlier_temperature: &'a Field<R>,
-}
-
-impl<R: Real> Pass<R, 3, 0> for Thermal<'_, R> {
-    #[inline(always)]
-    fn run<'r, V: Vector<Real = R>>(
-        &self,
-        rows: Rows<'r, V>,
-        [potential, stiffness, pressure]: [Output<'r, V>; 3],
-    ) -> [V; 0] {
-        let (potential, inverse_root) = (potential.plane(0), potential.plane(1));
-        let (stiffness, pressure) = (stiffness.scalar(), pressure.scalar());
-        let (density, root) = (rows.scalar(&self.flow.density), rows.scalar(&self.flow.root));
-        let (after, before) = (rows.plane(&self.flow.scalars, self.heat.plane), rows.scalar(self.earlier_temperature));
-        let height = self.nodes.heights.as_ref().map(|heights| rows.constants(heights));
-        for node in rows.nodes() {
-            pressure.set(node, density.at(node) * (before.at(node) + after.at(node)) * (self.heat.gas_constant / 2.0));
-            // The temperature before, so that the length of a sub-step owes nothing to its own noise.
-            stiffness.set(node, before.at(node) * self.heat.stiffness());
-            inverse_root.set(node, root.at(node).recip());
-            if let Some(height) = height {
-                potential.set(node, height.at(node));
-            }
-        }
-        []
+    /// At the mean of T before and after conduction.
+    fn find_pressure(&mut self, heat: Heat) {
+        let Self { setup, nodes, flow, scratch, runner, space, .. } = self;
+        runner.over(space, |pass| {
+            let ([potential, inverse_root], density) = (pass.vector(&mut scratch.potential).0, flow.density.read(pass));
+            let (speed_squared, pressure) =
+                (pass.scalar(&mut scratch.speed_squared), pass.scalar(&mut scratch.pressure));
+            let (before, after) = (pass.scalar(&scratch.earlier_temperature), pass.scalar(&flow.scalars[heat.place]));
+            let (fluid, height) = (setup.fluid.view(), nodes.heights.as_ref().map(|heights| pass.constants(heights)));
+            pass.each(move |i| {
+                inverse_root.set(i, density.root.at(i).recip());
+                let local = fluid.local(density.excess.at(i), density.root.at(i), inverse_root.at(i));
+                pressure.set(i, fluid.pressure_at(local, heat, (before.at(i) + after.at(i)) * 0.5));
+                // The temperature before, so that the length of a sub-step owes nothing to its own noise.
+                speed_squared.set(i, fluid.adiabatic_speed_squared(local, heat, before.at(i)));
+                if let Some(height) = height {
+                    potential.set(i, height.at(i));
+                }
+            });
+        });
     }
 }

@@ -1,9 +1,9 @@
 //! The columns of the series.
 
 mod flow;
-mod free_energy;
+mod phases;
 mod row;
 mod scalars;
 
 pub(crate) use row::{names, sample};
-pub(crate) use scalars::count_strays;
+pub(crate) use scalars::spread;

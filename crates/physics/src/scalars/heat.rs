@@ -1,4 +1,4 @@
-//! The temperature of an ideal gas. The work of pressure and friction is in `moves`.
+//! The temperature. The work of pressure and friction is in `moves`.
 
 use fluctfem_schema::{Field, Settings};
 

@@ -1,5 +1,7 @@
 //! A field x per unit mass, for which `capacity` M ẋ = −`conductance` A x + L_A √(2 `conductance` v(x̄)/Δt) ξ.
 
+use fluctfem_engine::formula;
+use fluctfem_engine::simd::Vector;
 use fluctfem_schema::tensor::Point;
 use fluctfem_schema::{Wall, WallKind};
 
@@ -38,6 +40,16 @@ pub(crate) enum Mean {
     Geometric,
 }
 
+#[formula]
+impl Mean {
+    pub fn of<V: Vector>(self, own: V, other: V) -> V {
+        match self {
+            Self::Arithmetic => (own + other) * 0.5,
+            Self::Geometric => (own * other).max(V::zero()).sqrt(),
+        }
+    }
+}
+
 /// v(x) = `constant` + `linear` x + `square` x², or zero where that is negative.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Variance {
@@ -51,6 +63,11 @@ pub(crate) struct Variance {
 impl Variance {
     pub fn at(self, x: f64) -> f64 {
         (self.constant + x * (self.linear + x * self.square)).max(0.0)
+    }
+
+    #[formula]
+    pub fn of_column<V: Vector>(self, mean: V, scatter: V) -> V {
+        (((mean * self.square + self.linear) * mean + self.constant) * (scatter * self.shortfall + 1.0)).max(V::zero())
     }
 
     pub fn times(self, factor: f64) -> Self {

@@ -36,26 +36,25 @@ pub(crate) fn put<R: Real, const D: usize, const C: usize>(
     schema::State { columns }: &schema::State,
     impose_walls: bool,
 ) {
-    let (space, survey, units) = (&setup.mesh.nodes.space, &setup.mesh.nodes.survey, setup.properties.units);
+    let (space, geometry, units) = (&setup.mesh.nodes.space, &setup.mesh.nodes.geometry, setup.properties.units);
     let (scalars, internal) = columns[C..].split_at(setup.scalars.len());
-    for node in 0..survey.owned {
+    for node in 0..geometry.owned {
         let (slot, mut velocity) = (space.slot(node), [0.0; 3]);
         (0..D).for_each(|k| velocity[k] = columns[1 + k][node] / units.speed);
-        if let Some(wall) = Constraint::find(&setup.constraints, survey.global[node]).filter(|_| impose_walls) {
+        if let Some(wall) = Constraint::find(&setup.constraints, geometry.global[node]).filter(|_| impose_walls) {
             velocity = add(apply(&wall.projector, velocity), 1.0, wall.velocity);
         }
-        flow.density.set(0, slot, member, columns[0][node] / units.density);
-        flow.root.set(0, slot, member, flow.density.get(0, slot, member).sqrt());
+        flow.density.set(slot, member, columns[0][node] / units.density);
         (0..D).for_each(|k| flow.velocity.set(k, slot, member, velocity[k]));
         flow.velocity.set(D, slot, member, internal[0][node] / units.speed);
     }
-    for (plane, (each, column)) in setup.scalars.iter().zip(scalars).enumerate() {
-        let given = (0..survey.owned).map(|node| (node, column[node] / each.scalar.unit));
+    for ((each, column), field) in setup.scalars.iter().zip(scalars).zip(&mut flow.scalars) {
+        let given = (0..geometry.owned).map(|node| (node, column[node] / each.scalar.unit));
         let held = each.held.iter().copied().filter(|_| impose_walls);
-        given.chain(held).for_each(|(node, value)| flow.scalars.set(plane, space.slot(node), member, value));
+        given.chain(held).for_each(|(node, value)| field.set(0, space.slot(node), member, value));
     }
     // Every process must know that the ghosts are out of date, even one that has no node.
-    flow.fields_mut().into_iter().for_each(|field| field.touch());
+    flow.fields_mut().for_each(|field| field.touch());
     tallies.0.iter_mut().for_each(|tally| tally[member] = 0.0);
     kept(setup)
         .zip(&internal[1..])
@@ -68,12 +67,12 @@ pub(crate) fn get<R: Real, const D: usize, const C: usize>(
     member: usize,
     schema::State { columns }: &mut schema::State,
 ) {
-    let (space, owned, units) = (&setup.mesh.nodes.space, setup.mesh.nodes.survey.owned, setup.properties.units);
+    let (space, owned, units) = (&setup.mesh.nodes.space, setup.mesh.nodes.geometry.owned, setup.properties.units);
     let velocity = |k: usize| (&flow.velocity, k, units.speed);
-    let scalars = setup.scalars.iter().enumerate().map(|(plane, each)| (&flow.scalars, plane, each.scalar.unit));
-    let sources =
-        [(&flow.density, 0, units.density)].into_iter().chain((0..D).map(velocity)).chain(scalars).chain([velocity(D)]);
-    let mut columns = columns.iter_mut();
+    let scalars = setup.scalars.iter().zip(&flow.scalars).map(|(each, field)| (field, 0, each.scalar.unit));
+    let sources = (0..D).map(velocity).chain(scalars).chain([velocity(D)]);
+    (0..owned).for_each(|node| columns[0][node] = units.density * flow.density.get(space.slot(node), member));
+    let mut columns = columns[1..].iter_mut();
     for ((field, plane, unit), column) in sources.zip(&mut columns) {
         (0..owned).for_each(|node| column[node] = unit * field.get(plane, space.slot(node), member));
     }

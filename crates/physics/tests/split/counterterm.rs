@@ -46,7 +46,7 @@ fn means(
 #[test]
 fn fine_and_coarse_cells_have_one_density() {
     for (element, cells) in [(Element::Tri, [16, 4, 1]), (Element::Tet, [12, 3, 3])] {
-        for (density, bound) in [(1.85, 0.004), (0.25, 0.015)] {
+        for (density, bound) in [(LIQUID, 0.004), (VAPOUR, 0.015)] {
             let [renormalised, bare] = [FreeEnergy::Renormalised, FreeEnergy::Bare].map(|kind| {
                 let case = quick(graded(element, cells).van_der_waals(0.85, density, 0.05), kind);
                 let class = |x: f64| Some(usize::from((x / cells[0] as f64 - 0.5).abs() > 0.2));
