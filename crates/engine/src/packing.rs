@@ -1,9 +1,7 @@
 //! What fills the lanes of a vector.
 //!
-//! A *row* is what one vector operation covers: one node of eight replicas, or eight nodes of one replica. A *batch*
+//! A *row* is what one vector operation covers: one node of several replicas, or several nodes of one replica. A *batch*
 //! is the replicas that share a vector, and they are its *members*.
-
-use crate::simd::{LANES, Lanes};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Packing {
@@ -12,20 +10,20 @@ pub enum Packing {
 }
 
 impl Packing {
-    /// Lanes across nodes cost more per node, but do better than a vector that is over half empty.
+    /// Lanes across nodes cost more per node, but do better than a vector that is mostly empty.
     pub fn for_replicas(count: usize) -> Self {
-        if count >= LANES / 2 { Self::Replicas } else { Self::Nodes }
+        if count >= 4 { Self::Replicas } else { Self::Nodes }
     }
 
-    pub const fn nodes_per_row(self) -> usize {
+    pub const fn nodes_per_row(self, lanes: usize) -> usize {
         match self {
             Self::Replicas => 1,
-            Self::Nodes => LANES,
+            Self::Nodes => lanes,
         }
     }
 
-    pub const fn replicas_per_batch(self) -> usize {
-        LANES / self.nodes_per_row()
+    pub const fn replicas_per_batch(self, lanes: usize) -> usize {
+        lanes / self.nodes_per_row(lanes)
     }
 
     pub const fn name(self) -> &'static str {
@@ -36,17 +34,17 @@ impl Packing {
     }
 
     /// Turns totals by lane into totals by member. A lone member's total fills every lane.
-    pub fn by_member(self, lanes: Lanes, combine: fn(f64, f64) -> f64) -> Lanes {
+    pub fn by_member<const N: usize>(self, totals: [f64; N], lanes: usize, combine: fn(f64, f64) -> f64) -> [f64; N] {
         match self {
-            Self::Replicas => lanes,
-            Self::Nodes => [lanes[1..].iter().copied().fold(lanes[0], combine); LANES],
+            Self::Replicas => totals,
+            Self::Nodes => [totals[1..lanes].iter().copied().fold(totals[0], combine); N],
         }
     }
 }
 
 /// A set of members of a batch.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Members(u8);
+pub struct Members(u16);
 
 impl Members {
     pub fn with(self, member: usize) -> Self {
@@ -56,7 +54,7 @@ impl Members {
     /// Those whose value passes the test.
     #[inline]
     pub fn among<T: Copy>(values: &[T], test: impl Fn(T) -> bool) -> Self {
-        Self(values.iter().enumerate().fold(0, |bits, (member, &value)| bits | u8::from(test(value)) << member))
+        Self(values.iter().enumerate().fold(0, |bits, (member, &value)| bits | u16::from(test(value)) << member))
     }
 
     pub fn and(self, others: Self) -> Self {

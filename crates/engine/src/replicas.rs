@@ -5,14 +5,15 @@ use std::ops::Range;
 use fluctfem_schema::{Counts, Ensemble, Error, Failure, Field, Series, State, Summary};
 use rayon::prelude::*;
 
-use crate::packing::{Members, Packing};
+use crate::packing::Members;
 
 /// What a model says of itself.
 pub struct Description {
     pub fields: Vec<Field>,
     pub observables: Vec<String>,
     pub summary: Summary,
-    pub packing: Packing,
+    /// The replicas in a full batch.
+    pub width: usize,
     /// This process's own.
     pub nodes: usize,
     /// Whether other processes hold the rest of the mesh.
@@ -68,8 +69,8 @@ pub struct Replicas<M: Model> {
 impl<M: Model> Replicas<M> {
     /// All replicas are at rest, at step 0.
     pub fn new(model: M, replicas: Range<u32>) -> Self {
-        let Description { fields, packing, nodes, is_shared, .. } = model.description();
-        let (width, rest) = (packing.replicas_per_batch(), State::at_rest(fields, *nodes));
+        let Description { fields, width, nodes, is_shared, .. } = model.description();
+        let (width, rest) = (*width, State::at_rest(fields, *nodes));
         let batch = |first_replica: u32| {
             let members: Members = (0..width.min((replicas.end - first_replica) as usize)).collect();
             let mut state = model.new_state();
@@ -97,7 +98,7 @@ impl<M: Model> Replicas<M> {
     /// The replica's batch, and its place there.
     fn find(&self, replica: u32) -> (usize, usize) {
         assert!(self.replicas.contains(&replica), "replica {replica} is not in {:?}", self.replicas);
-        let (place, width) = (replica - self.replicas.start, self.model.description().packing.replicas_per_batch());
+        let (place, width) = (replica - self.replicas.start, self.model.description().width);
         (place as usize / width, place as usize % width)
     }
 }

@@ -31,7 +31,7 @@ impl Implicit {
             fields: Field::flow(dimension, settings.density),
             observables: Moments::observables(dimension),
             summary: system.summarise(),
-            packing,
+            width: packing.replicas_per_batch(crate::machinery::LANES),
             nodes: system.volumes().len(),
             is_shared,
         };

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fluctfem_engine::planes::Relaxation;
-use fluctfem_engine::simd::{Processor, Vector, WithVector};
+use fluctfem_engine::simd::{LANES, Processor, Vector, WithVector};
 use fluctfem_engine::{Batch, Description, Model, Packing, Replicas};
 use fluctfem_schema::tensor::trace;
 use fluctfem_schema::{
@@ -19,6 +19,8 @@ use crate::{observables, scalars, start};
 
 /// Beyond so many sub-steps the step is surely in the wrong units.
 const MOST_SUBSTEPS: f64 = 1e9;
+/// Threads gain little by sharing a smaller mesh.
+const FEWEST_NODES_TO_SHARE: usize = 2048;
 
 /// Collective. All replicas are at rest, at step 0.
 pub fn ensemble(
@@ -40,8 +42,20 @@ pub fn ensemble_with_step(
 ) -> Result<Box<dyn Ensemble>, Error> {
     let processor =
         operators.together(check(&operators, settings).and_then(|()| Processor::new(settings.instructions)))?;
-    let instructions = processor.narrow().instructions();
+    let is_too_wide = settings.instructions.is_none()
+        && settings.precision == Precision::Single
+        && wastes_lanes(replicas.len(), operators.volumes.len());
+    let processor = if is_too_wide { processor.narrow() } else { processor };
+    let instructions = processor.instructions();
     processor.with_vector(settings.precision, Order { operators, walls, settings, step, replicas, instructions })
+}
+
+/// Whether sixteen lanes would stay half empty, or leave threads idle that batches of eight would employ. A replica has
+/// the same bits in a batch of either width.
+fn wastes_lanes(replicas: usize, nodes: usize) -> bool {
+    let batches = replicas.div_ceil(8);
+    let threads = if nodes < FEWEST_NODES_TO_SHARE { rayon::current_num_threads() } else { 1 };
+    Packing::for_replicas(replicas) == Packing::Replicas && batches <= threads
 }
 
 /// What an ensemble is made of, once its type of vector is known.
@@ -85,7 +99,8 @@ pub fn memory_estimate(
     replicas: usize,
     threads: usize,
 ) -> u64 {
-    let members = Packing::for_replicas(replicas).replicas_per_batch();
+    let members = Packing::for_replicas(replicas)
+        .replicas_per_batch(if settings.precision == Precision::Single && replicas > 8 { LANES } else { 8 });
     let (batches, size) = (replicas.div_ceil(members), if settings.precision == Precision::Single { 4 } else { 8 });
     let state = dimension + 3 + usize::from(settings.mixture.is_some()) + usize::from(settings.heat.is_some());
     let columns = [1, 8, 32][dimension.clamp(1, 3) - 1] * if settings.uses_laplace_factor() { 2 } else { 1 };
@@ -107,11 +122,12 @@ impl<V: Vector, const D: usize, const C: usize> Split<V, D, C> {
         Order { operators, walls, settings, step, replicas, instructions }: Order,
     ) -> Result<Box<dyn Ensemble>, Error> {
         let (packing, is_shared) = (Packing::for_replicas(replicas.len()), operators.share.is_some());
-        let setup = Setup::new(operators, walls, (settings, scalars::declare), step, packing)?;
+        let setup = Setup::new(operators, walls, (settings, scalars::declare), step, (packing, V::WIDTH))?;
         let (fields, observables, nodes) =
             (start::fields(&setup), observables::names(&setup), setup.mesh.nodes.geometry.owned);
         let summary = Summary { instructions, ..summarise::<V, D, C>(&setup)? };
-        let description = Description { fields, observables, summary, packing, nodes, is_shared };
+        let description =
+            Description { fields, observables, summary, width: setup.mesh.nodes.space.members(), nodes, is_shared };
         Ok(Box::new(Replicas::new(Self { setup, description }, replicas)))
     }
 }

@@ -68,7 +68,7 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         walls: &[Wall],
         (settings, declare): (&Settings, Declare),
         step: &dyn Fn(f64) -> f64,
-        packing: Packing,
+        packing: (Packing, usize),
     ) -> Result<Self, Error> {
         let units = Units::new(&operators, settings);
         units.convert(&mut operators);

@@ -44,7 +44,7 @@ impl Stage {
             Stream::Start => 2,
             Stream::Scalar(place) => 3 + place as u64,
         };
-        Keys::new(self.seed, space.packing(), self.first_replica, &[self.step, self.substep, self.piece, stream])
+        Keys::new(self.seed, space, self.first_replica, &[self.step, self.substep, self.piece, stream])
     }
 
     pub fn fail(&mut self, members: Members, cause: Cause) {

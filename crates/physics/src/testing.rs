@@ -16,5 +16,5 @@ pub(crate) fn line(declare: Declare) -> Setup<f64, 1, 2> {
         (Viscous { stiffness: shear, factor: shear_factor }, Default::default());
     let operators = Operators { dimension: 1, positions, volumes, gradient, shear, mass, bulk, laplace_factor, share };
     let settings = Settings { thermal_energy: 0.0, ..Settings::paper(Scheme::Split, 1.0) };
-    Setup::new(operators, &[], (&settings, declare), &|_| 1.0, Packing::Nodes).unwrap()
+    Setup::new(operators, &[], (&settings, declare), &|_| 1.0, (Packing::Nodes, 8)).unwrap()
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fluctfem_cli::{Error, MemoryLimits, Result};
 use fluctfem_formats::{Operator, OperatorFolder};
-use fluctfem_schema::{LANES, Scheme, Settings};
+use fluctfem_schema::{Scheme, Settings};
 
 use crate::case::{Case, Distribution};
 use crate::wording::counted;
@@ -98,7 +98,7 @@ fn default_threads(world: &World) -> usize {
 /// In whole vectors of replicas, if every rank can have one.
 fn replicas_of_rank(total: u32, rank: usize, ranks: usize) -> Range<u32> {
     let total = total as usize;
-    let unit = if total >= LANES * ranks { LANES } else { 1 };
+    let unit = [16, 8].into_iter().find(|lanes| total >= lanes * ranks).unwrap_or(1);
     let start = |rank: usize| (total.div_ceil(unit) * rank / ranks * unit).min(total) as u32;
     start(rank)..start(rank + 1)
 }

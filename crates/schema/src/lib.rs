@@ -26,6 +26,3 @@ pub use operators::{Communicator, Factors, Matrix, Message, Neighbour, Operators
 pub use outcome::{Cause, Counts, Error, Failure, Summary};
 pub use series::Series;
 pub use settings::{Heat, Mixture, Settings};
-
-/// The lanes of a vector, and so the most replicas that advance together.
-pub const LANES: usize = 8;

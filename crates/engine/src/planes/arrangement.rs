@@ -10,9 +10,15 @@ use crate::simd::LANES;
 const WORTHWHILE: f64 = 0.3;
 
 /// The node in each lane of each row, and a dissection of the rows. `positions` has the ghosts after the owned nodes.
-pub(super) fn arrange(graph: &Graph, positions: &[Point], owned: usize, packing: Packing) -> (Vec<u32>, Tree) {
-    let Some(bundles) = (packing == Packing::Nodes).then(|| translates(&positions[..owned])).flatten() else {
-        let mut orderer = Orderer::new(graph, positions, packing.nodes_per_row());
+pub(super) fn arrange(
+    graph: &Graph,
+    positions: &[Point],
+    owned: usize,
+    packing: Packing,
+    lanes: usize,
+) -> (Vec<u32>, Tree) {
+    let Some(bundles) = (packing == Packing::Nodes).then(|| translates(&positions[..owned], lanes)).flatten() else {
+        let mut orderer = Orderer::new(graph, positions, packing.nodes_per_row(lanes));
         let tree = orderer.dissect((0..owned as u32).collect());
         return (orderer.nodes, tree);
     };
@@ -30,13 +36,13 @@ pub(super) fn arrange(graph: &Graph, positions: &[Point], owned: usize, packing:
     let corners: Vec<Point> = bundles.iter().map(|bundle| positions[bundle[0] as usize]).collect();
     let mut orderer = Orderer::new(&quotient, &corners, 1);
     let tree = orderer.dissect((0..bundles.len() as u32).collect());
-    (orderer.nodes.iter().flat_map(|&bundle| bundles[bundle as usize]).collect(), tree)
+    (orderer.nodes.iter().flat_map(|&bundle| &bundles[bundle as usize][..lanes]).copied().collect(), tree)
 }
 
-/// If the nodes form a grid, cuts it into eight equal blocks, and gives the nodes at each place of a block.
+/// If the nodes form a grid, cuts it into an equal block for each lane, and gives the nodes at each place of a block.
 ///
 /// On a uniform grid they have the same coefficients and their neighbours form a row too, just as replicas do.
-fn translates(positions: &[Point]) -> Option<Vec<[u32; LANES]>> {
+fn translates(positions: &[Point], lanes: usize) -> Option<Vec<[u32; LANES]>> {
     let levels = [0, 1, 2].map(|axis| levels(positions, axis));
     let counts = [0, 1, 2].map(|axis| levels[axis].len());
     if counts.iter().try_fold(1usize, |product, &count| product.checked_mul(count)) != Some(positions.len()) {
@@ -50,7 +56,8 @@ fn translates(positions: &[Point]) -> Option<Vec<[u32; LANES]>> {
         };
         along(0) * along(1) * along(2)
     };
-    let choices = (0..=3).flat_map(|x| (0..=3 - x).map(move |y| [1 << x, 1 << y, LANES >> (x + y)]));
+    let halvings = lanes.ilog2();
+    let choices = (0..=halvings).flat_map(|x| (0..=halvings - x).map(move |y| [1 << x, 1 << y, lanes >> (x + y)]));
     let cuts = choices.max_by(|a, b| regular_share(a).total_cmp(&regular_share(b)))?;
     if regular_share(&cuts) < WORTHWHILE {
         return None;

@@ -27,7 +27,7 @@ impl Bodies {
         field: &Field<R>,
         is_inside: impl Fn(R) -> bool,
     ) -> Lanes {
-        let (owned, width) = (space.graph.compact.len(), space.packing.replicas_per_batch());
+        let (owned, width) = (space.graph.compact.len(), space.members());
         let inside = |node: usize| Members::among(&field.values()[space.slot(node)..][..width], &is_inside);
         self.unreached.clear();
         self.unreached.extend((0..owned).map(inside));
@@ -90,7 +90,7 @@ fn seams(space: &Space, labels: &Field<f64>, volumes: &HashMap<Part, f64>) -> Ve
     let (owned, mut seams) = (space.graph.compact.len() as u32, Vec::new());
     for node in 0..owned {
         for &ghost in space.graph.neighbours(node).iter().filter(|&&other| other >= owned) {
-            for member in 0..space.packing.replicas_per_batch() {
+            for member in 0..space.members() {
                 let [own, other] = [node, ghost].map(|end| labels.get(0, space.slot(end as usize), member));
                 seams.extend((own >= 0.0 && other >= 0.0).then_some((member, own as u32, other as u32)));
             }

@@ -2,11 +2,10 @@
 
 use fluctfem_schema::Error;
 
-use super::space::{Space, scramble};
+use super::space::Space;
 use super::table::fingerprint;
 use crate::ordering::{PADDING, Tree};
 use crate::packing::Packing;
-use crate::simd::LANES;
 
 impl Space {
     /// `labels` has the columns' numbers in the whole factor. `of` appends the columns and values of an owned node.
@@ -22,10 +21,10 @@ impl Space {
             let is_new = |column: &u32| !std::mem::replace(&mut is_placed[*column as usize], true);
             columns.extend(list.iter().map(|entry| entry.0).filter(is_new));
         }
-        let width = self.packing.nodes_per_row();
+        let width = self.nodes_per_row();
         columns.resize(columns.len().next_multiple_of(width), PADDING);
         let tree = Tree::of_unrelated(0..columns.len() / width);
-        Space::new(self.packing, columns, labels.len(), tree, |column| labels[column as usize])
+        Space::new((self.packing, self.lanes), columns, labels.len(), tree, |column| labels[column as usize])
     }
 
     /// Where a row's nodes are translates of each other, so are their columns, and those share a row too.
@@ -35,7 +34,7 @@ impl Space {
         is_placed: &mut [bool],
         of: &mut impl FnMut(usize, &mut Vec<(u32, f64)>),
     ) {
-        let mut lists: [Vec<(u32, f64)>; LANES] = Default::default();
+        let mut lists: Vec<Vec<(u32, f64)>> = vec![Vec::new(); self.lanes];
         let shapes = self.column_shapes(is_placed.len(), of);
         for row in 0..self.rows() {
             for (list, node) in lists.iter_mut().zip(self.row(row)) {
@@ -48,8 +47,10 @@ impl Space {
                 continue;
             }
             for entry in 0..lists[0].len() {
-                let bundle = lists.each_ref().map(|list| list[entry].0);
-                if (0..LANES).all(|lane| !is_placed[bundle[lane] as usize] && !bundle[..lane].contains(&bundle[lane])) {
+                let bundle: Vec<u32> = lists.iter().map(|list| list[entry].0).collect();
+                if (0..self.lanes)
+                    .all(|lane| !is_placed[bundle[lane] as usize] && !bundle[..lane].contains(&bundle[lane]))
+                {
                     bundle.iter().for_each(|&column| is_placed[column as usize] = true);
                     columns.extend(bundle);
                 }
@@ -69,4 +70,10 @@ impl Space {
         }
         shapes
     }
+}
+
+/// No pattern in the numbers survives it.
+fn scramble(number: u32) -> u32 {
+    let round = |x: u32, factor: u32| (x ^ x >> 16).wrapping_mul(factor);
+    [0x9e37_79b9, 0x85eb_ca6b, 0xc2b2_ae35, 1].into_iter().fold(number, round)
 }

@@ -49,7 +49,7 @@ impl<R: Real, const N: usize> ConjugateGradients<R, N> {
         (right_side, solution): (&Field<R>, &mut Field<R>),
         (mut pending, goals, most): (Members, &[Goal; LANES], usize),
     ) -> Members {
-        let (Self { residual, direction, image }, width) = (self, space.packing.replicas_per_batch());
+        let (Self { residual, direction, image }, width) = (self, space.members());
         let ratio = |members: Members, above: Lanes, below: Lanes| -> Lanes {
             std::array::from_fn(|lane| if members.contains(lane % width) { above[lane] / below[lane] } else { 0.0 })
         };

@@ -4,9 +4,8 @@ use std::marker::PhantomData;
 
 use super::pass::{Brand, Node, Pass};
 use super::space::{Patch, Space};
-use super::view::load;
 use crate::packing::Packing;
-use crate::simd::{Components, LANES, Real, Vector};
+use crate::simd::{Components, Real, Vector};
 
 /// `N` numbers for each node of a space. They are zero in lanes that hold no node.
 pub struct Constants<R, const N: usize = 1, const OF_PATCH: bool = false> {
@@ -46,7 +45,7 @@ impl<R: Real, const N: usize, const OF_PATCH: bool> Constants<R, N, OF_PATCH> {
             lanes.extend(space.row(row).map(|node| node.map_or([0.0; N], of)));
             (0..N).for_each(|k| numbers.extend(lanes.iter().map(|lane| R::round(lane[k]))));
         }
-        let row = N * space.packing.nodes_per_row();
+        let row = N * space.nodes_per_row();
         let is_uniform = numbers.iter().zip(numbers.iter().skip(row)).all(|(a, b)| a.bits() == b.bits());
         numbers.truncate(if is_uniform { row } else { numbers.len() });
         numbers.shrink_to_fit();
@@ -104,5 +103,5 @@ impl<'s, V: Vector, const OF_PATCH: bool> ConstantsView<'s, V, 1, OF_PATCH> {
 #[inline(always)]
 pub(super) unsafe fn number<V: Vector>(list: *const V::Real, index: usize, by_lane: bool) -> V {
     // SAFETY: the caller's.
-    unsafe { if by_lane { load(list.add(index * LANES)) } else { V::splat((*list.add(index)).into()) } }
+    unsafe { if by_lane { V::load(list.add(index * V::WIDTH)) } else { V::fill(*list.add(index)) } }
 }

@@ -33,8 +33,8 @@ impl<R: Real> Curve<R> {
         let last = PIECES as f64 - 0.5;
         let place = ((x - self.start) * self.pieces_per_unit + 0.5).max(V::splat(0.5)).min(V::splat(last));
         let rounded = place.max(V::one()).min(V::splat(last - 0.5)) + rounder::<V>();
-        let (numbers, mut records) = (rounded.to_array(), [&self.pieces[0]; LANES]);
-        for lane in 0..LANES {
+        let (numbers, mut records) = (rounded.to_array::<LANES>(), [&self.pieces[0]; LANES]);
+        for lane in 0..V::WIDTH {
             records[lane] = &self.pieces[numbers[lane].bits() as usize % PIECES];
         }
         let ([a, b, c, d], t) = (V::from_records(records), place - (rounded - rounder::<V>()));

@@ -21,7 +21,7 @@ const fn shape(components: usize) -> Shape {
 impl<R: Real, const N: usize> Edges<R, N> {
     /// `of` gives each neighbour of an owned node, with its coefficients.
     pub fn new(space: &Space, mut of: impl FnMut(usize) -> Vec<(usize, [[f64; N]; 2])>) -> Result<Self, Error> {
-        let table = Table::new(space, shape(N), |own| own, &mut |node, list| {
+        let table = Table::new(space, shape(N), &|own| own, &mut |node, list| {
             let mut edges = of(node);
             edges.sort_by_key(|edge| (edge.1[0].map(|entry| list.rank(entry)), space.slot(edge.0)));
             for (other, coefficients) in edges {
@@ -68,7 +68,7 @@ impl<'s, V: Vector, const N: usize> EdgesView<'s, V, N> {
     pub fn each(self, node: Node<'s>, mut visit: impl FnMut(Other<'s, V::Real>, [Components<V, N>; 2])) {
         // SAFETY: the table is of the node's space and has this shape, which holds `2 N` numbers.
         unsafe {
-            self.table.walk(node.row, shape(N), |entry| {
+            self.table.walk::<V>(node.row, shape(N), |entry| {
                 let mut coefficients = [Components::zero(); 2];
                 for k in 0..N {
                     (coefficients[0][k], coefficients[1][k]) = (entry.number(k), entry.number(N + k));

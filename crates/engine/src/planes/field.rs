@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::memory::large_vec;
-use crate::packing::{Members, Packing};
-use crate::simd::{LANES, Real};
+use crate::packing::Members;
+use crate::simd::Real;
 
 const CACHE_LINE: usize = 64;
 
@@ -14,20 +14,21 @@ pub struct Field<R> {
     start: usize,
     stride: usize,
     planes: usize,
-    packing: Packing,
+    /// The replicas that lie side by side in a slot.
+    members: usize,
     /// Whether it has changed since its ghosts were brought up to date.
     pub(super) is_stale: bool,
 }
 
 impl<R: Real> Field<R> {
-    pub(super) fn new(packing: Packing, stride: usize, planes: usize) -> Self {
+    pub(super) fn new(members: usize, stride: usize, planes: usize) -> Self {
         // Fields that began at the same place in a page would compete for one set of the cache.
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let line = CACHE_LINE / size_of::<R>();
         let stagger = MADE.fetch_add(11, Ordering::Relaxed) % 64 * line;
         let numbers = large_vec(stride * planes + stagger + line, R::default);
         let start = numbers.as_ptr().align_offset(CACHE_LINE).min(line) + stagger;
-        Self { numbers, start, stride, planes, packing, is_stale: false }
+        Self { numbers, start, stride, planes, members, is_stale: false }
     }
 
     #[inline(always)]
@@ -74,15 +75,10 @@ impl<R: Real> Field<R> {
     }
 
     pub fn copy_members(&mut self, other: &Self, members: Members) {
-        let width = self.packing.replicas_per_batch();
+        let width = self.members;
         for member in members.iter() {
             let from = other.values().iter().skip(member).step_by(width);
             self.values_mut().iter_mut().skip(member).step_by(width).zip(from).for_each(|(to, from)| *to = *from);
         }
     }
-}
-
-/// The numbers in a plane of so many rows: an odd count of cache lines, for the same reason as the stagger.
-pub(super) fn stride(rows: usize) -> usize {
-    (rows.div_ceil(2) | 1) * 2 * LANES
 }

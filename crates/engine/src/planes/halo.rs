@@ -56,7 +56,7 @@ impl Space {
         let Some(halo) = &self.halo else { return stale.for_each(|field| field.is_stale = false) };
         let mut stale: Vec<_> = stale.collect();
         if !stale.is_empty() {
-            halo.exchange(self.packing.replicas_per_batch(), &mut stale);
+            halo.exchange(self.members(), &mut stale);
         }
         stale.into_iter().for_each(|field| field.is_stale = false);
     }

@@ -35,6 +35,7 @@ impl<V: Vector> Runner<V> {
     }
 
     pub fn over<'e, T>(&self, space: &'e Space, body: impl for<'s> FnOnce(&'s Pass<'s, 'e, V>) -> T) -> T {
+        assert!(space.lanes == V::WIDTH, "the space is for other vectors");
         self.passes.set(self.passes.get() + 1);
         body(&Pass { space, patch: None, fork: self.fork, brand: PhantomData, borrows: PhantomData })
     }
@@ -45,7 +46,7 @@ impl<V: Vector> Runner<V> {
         patch: &'e Patch,
         body: impl for<'s> FnOnce(&'s Pass<'s, 'e, V>) -> T,
     ) -> T {
-        assert!(patch.space == space.id, "the patch is of another space");
+        assert!(patch.space == space.id && space.lanes == V::WIDTH, "the patch is of another space");
         body(&Pass { space, patch: Some(patch), fork: false, brand: PhantomData, borrows: PhantomData })
     }
 }
@@ -120,7 +121,10 @@ impl<'s, V: Vector> Pass<'s, '_, V> {
             None => self.space.tree.run(&|leaf| work(leaf.rows()), self.fork),
         };
         let packing = self.space.packing;
-        (sums.map(|sum| packing.by_member(sum, |a, b| a + b)), maxima.map(|most| packing.by_member(most, f64::max)))
+        (
+            sums.map(|sum| packing.by_member(sum, V::WIDTH, |a, b| a + b)),
+            maxima.map(|most| packing.by_member(most, V::WIDTH, f64::max)),
+        )
     }
 }
 
@@ -159,8 +163,10 @@ fn run<'s, V: Vector, T: Copy, const S: usize, const M: usize>(
             }
         }
         for k in 0..S {
-            let terms = sums[k].lanes();
-            (0..LANES).for_each(|lane| totals.0[k][lane] += terms[lane]);
+            let terms: Lanes = sums[k].lanes();
+            for lane in 0..V::WIDTH {
+                totals.0[k][lane] += terms[lane];
+            }
         }
     }
     for k in 0..M {

@@ -5,7 +5,7 @@ use super::pass::{Node, Pass};
 use super::space::Space;
 use crate::formula;
 use crate::packing::Packing;
-use crate::simd::{Components, LANES, Real, Vector};
+use crate::simd::{Components, Real, Vector};
 
 /// For each node, the projector on its free components.
 pub struct Projectors<R, const N: usize = 1> {
@@ -55,7 +55,7 @@ impl<'s, V: Vector> Pass<'s, '_, V> {
 impl<V: Vector, const N: usize> ProjectorsView<'_, V, N> {
     pub fn project(self, node: Node, vector: Components<V, N>) -> Components<V, N> {
         let Some(&place @ 1..) = self.places.get(node.row) else { return vector };
-        let size = N * N * if self.lanes_are_nodes { LANES } else { 1 };
+        let size = N * N * if self.lanes_are_nodes { V::WIDTH } else { 1 };
         let (tensor, mut free) = (&self.numbers[(place as usize - 1) * size..][..size], Components::<V, N>::zero());
         for entry in 0..N * N {
             // SAFETY: the slice holds a whole tensor.

@@ -135,7 +135,7 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
     /// The fluxes multiply the midpoint's error, and its round-off, by S. So the free components of a stiff member are
     /// reflected in the midpoint instead, and what the residual would have added is spread over them by mass.
     fn finish_stiff<V: Vector<Real = R>>(&self, system: &System<V, N>, field: &mut Field<R>, stiff: Members) {
-        let (space, width) = (system.space, system.space.packing.replicas_per_batch());
+        let (space, width) = (system.space, system.space.members());
         let is_stiff = V::from_lanes(std::array::from_fn(|lane| f64::from(stiff.contains(lane % width))));
         system.runner.over(space, |pass| {
             let (x, right_side, midpoint) =

@@ -6,11 +6,11 @@ use fluctfem_schema::tensor::Point;
 use fluctfem_schema::{Error, Neighbour, Share};
 
 use super::arrangement::arrange;
-use super::field::{Field, stride};
+use super::field::Field;
 use super::halo::Halo;
 use crate::ordering::{Graph, PADDING, Tree};
 use crate::packing::Packing;
-use crate::simd::{LANES, Real};
+use crate::simd::Real;
 
 /// Four planes must stay within 32 bits.
 const MOST_SLOTS: usize = 1 << 30;
@@ -23,16 +23,19 @@ pub(super) fn too_large() -> Error {
 pub struct Space {
     pub(super) id: usize,
     pub(super) packing: Packing,
+    /// Of a row.
+    pub(super) lanes: usize,
     /// The node in each lane of each row.
     pub(super) nodes: Vec<u32>,
     /// By node, ghosts included.
     slots: Vec<u32>,
-    /// The numbers in a plane, which hold every row and then the ghosts.
+    /// The numbers in a plane, which hold every row and then the ghosts. An odd count of rows keeps the planes from
+    /// competing for one set of the cache.
     pub(super) stride: usize,
     pub(super) tree: Tree,
     /// The tree keeps these neighbours from being worked on at once.
     pub(super) graph: Graph,
-    /// In the order of `nodes`: their numbers in the whole mesh, scrambled. They key the noise.
+    /// In the order of `nodes`: their numbers in the whole mesh. They key the noise.
     pub(super) labels: Vec<u32>,
     /// None if one process has the whole mesh, and for columns.
     pub(super) halo: Option<Halo>,
@@ -52,13 +55,13 @@ impl Space {
         positions: &[Point],
         mut neighbours: impl FnMut(usize) -> Vec<u32>,
         share: Option<&Share>,
-        packing: Packing,
+        (packing, lanes): (Packing, usize),
     ) -> Result<Self, Error> {
         let (owned, mut graph) = (share.map_or(positions.len(), |share| share.owned), Graph::new());
         (0..owned).for_each(|node| graph.push(neighbours(node), true));
-        let (nodes, tree) = arrange(&graph, positions, owned, packing);
+        let (nodes, tree) = arrange(&graph, positions, owned, packing, lanes);
         let global = |node: u32| share.map_or(node, |share| share.global[node as usize]);
-        let mut space = Self::new(packing, nodes, positions.len(), tree, global)?;
+        let mut space = Self::new((packing, lanes), nodes, positions.len(), tree, global)?;
         space.graph = graph;
         if let Some(share) = share {
             let slots = |nodes: &[u32]| nodes.iter().map(|&node| space.slots[node as usize]).collect();
@@ -72,13 +75,13 @@ impl Space {
 
     /// The tree's leaves must cover the rows once. Of the `count` nodes, those in no row are ghosts.
     pub(super) fn new(
-        packing: Packing,
+        (packing, lanes): (Packing, usize),
         nodes: Vec<u32>,
         count: usize,
         tree: Tree,
         global: impl Fn(u32) -> u32,
     ) -> Result<Self, Error> {
-        let (spacing, mut slots, mut used) = (packing.replicas_per_batch(), vec![PADDING; count], nodes.len());
+        let (spacing, mut slots, mut used) = (packing.replicas_per_batch(lanes), vec![PADDING; count], nodes.len());
         if (used + count) * spacing > MOST_SLOTS {
             return Err(too_large());
         }
@@ -89,13 +92,14 @@ impl Space {
             *ghost = (used * spacing) as u32;
             used += 1;
         }
-        let labels = nodes.iter().map(|&node| if node == PADDING { 0 } else { scramble(global(node)) }).collect();
+        let labels = nodes.iter().map(|&node| if node == PADDING { 0 } else { global(node) }).collect();
         Ok(Self {
             id: new_id(),
             packing,
+            lanes,
             nodes,
             slots,
-            stride: stride(used.div_ceil(packing.nodes_per_row())),
+            stride: (used.div_ceil(packing.nodes_per_row(lanes)) | 1) * lanes,
             tree,
             graph: Graph::new(),
             labels,
@@ -107,13 +111,22 @@ impl Space {
         self.packing
     }
 
+    /// The replicas in a full batch.
+    pub fn members(&self) -> usize {
+        self.packing.replicas_per_batch(self.lanes)
+    }
+
+    pub(super) fn nodes_per_row(&self) -> usize {
+        self.packing.nodes_per_row(self.lanes)
+    }
+
     pub(super) fn rows(&self) -> usize {
-        self.nodes.len() / self.packing.nodes_per_row()
+        self.nodes.len() / self.nodes_per_row()
     }
 
     /// The node in each lane that has one of its own.
     pub(super) fn row(&self, row: usize) -> impl Iterator<Item = Option<usize>> + Clone {
-        let width = self.packing.nodes_per_row();
+        let width = self.nodes_per_row();
         self.nodes[row * width..][..width].iter().map(|&node| (node != PADDING).then_some(node as usize))
     }
 
@@ -123,12 +136,12 @@ impl Space {
 
     /// Of zeros.
     pub fn field<R: Real>(&self, planes: usize) -> Field<R> {
-        Field::new(self.packing, self.stride, planes)
+        Field::new(self.members(), self.stride, planes)
     }
 
     /// The rows that hold any of these owned nodes.
     pub fn patch(&self, nodes: impl IntoIterator<Item = usize>) -> Patch {
-        let mut rows: Vec<u32> = nodes.into_iter().map(|node| (self.slot(node) / LANES) as u32).collect();
+        let mut rows: Vec<u32> = nodes.into_iter().map(|node| (self.slot(node) / self.lanes) as u32).collect();
         rows.sort_unstable();
         rows.dedup();
         assert!(rows.last().is_none_or(|&row| (row as usize) < self.rows()), "a ghost lies in no row");
@@ -140,10 +153,4 @@ impl Space {
 fn new_id() -> usize {
     static MADE: AtomicUsize = AtomicUsize::new(0);
     MADE.fetch_add(1, Ordering::Relaxed)
-}
-
-/// One to one, and no pattern in the numbers survives it.
-pub(super) fn scramble(number: u32) -> u32 {
-    let round = |x: u32, factor: u32| (x ^ x >> 16).wrapping_mul(factor);
-    [0x9e37_79b9, 0x85eb_ca6b, 0xc2b2_ae35, 1].into_iter().fold(number, round)
 }

@@ -6,7 +6,7 @@ use super::pass::{Node, Pass};
 use super::space::Space;
 use super::table::{Shape, Table};
 use super::view::Shared;
-use crate::simd::{Components, LANES, Real, Vector};
+use crate::simd::{Components, Real, Vector};
 
 /// An entry has a term or two for each component, so that their sums overlap in the processor.
 pub struct Sparse<R, const N: usize = 1>(Table<R>);
@@ -25,8 +25,8 @@ impl<R: Real, const N: usize> Sparse<R, N> {
         mut of: impl FnMut(usize, usize) -> I,
     ) -> Result<Self, Error> {
         let mut terms: [Vec<(u32, f64)>; N] = std::array::from_fn(|_| Vec::new());
-        let idle = |own: u32| own % LANES as u32;
-        let table = Table::new(space, shape(N), idle, &mut |node, list| {
+        let idle = |own: u32| own % space.lanes as u32;
+        let table = Table::new(space, shape(N), &idle, &mut |node, list| {
             for (k, terms) in terms.iter_mut().enumerate() {
                 let place = |(other, plane, value)| ((plane * source.stride + source.slot(other)) as u32, value);
                 terms.clear();
@@ -62,7 +62,7 @@ impl<'s, V: Vector> Pass<'s, '_, V> {
             let mut sums = [Components::<V, N>::zero(); 2];
             // SAFETY: the space and the extent have been checked, and the table has this shape.
             unsafe {
-                table.walk(
+                table.walk::<V>(
                     node.row,
                     shape(N),
                     #[inline(always)]

@@ -45,7 +45,7 @@ impl<R: Real, const N: usize> Stiffness<R, N> {
     /// If one is not for a neighbour in the space.
     pub fn new(space: &Space, mut of: impl FnMut(usize) -> Vec<Block<N>>) -> Result<Self, Error> {
         let mut table = |shape, fill: &mut dyn FnMut(usize, &[Block<N>], &mut List)| {
-            Table::new(space, shape, |own| own, &mut |node, list| {
+            Table::new(space, shape, &|own| own, &mut |node, list| {
                 let (mut blocks, neighbours) = (of(node), space.graph.neighbours(node as u32));
                 // Sweeps rely on this, to read no row that another thread writes.
                 assert!(blocks.iter().all(|block| neighbours.contains(&(block.0 as u32))), "not a neighbour");
@@ -66,7 +66,7 @@ impl<R: Real, const N: usize> Stiffness<R, N> {
                 }
             }
         })?;
-        let empty = |shape| Table::new(space, shape, |own| own, &mut |_, _| ());
+        let empty = |shape| Table::new(space, shape, &|own| own, &mut |_, _| ());
         let mut fill_full = |_: usize, blocks: &[Block<N>], list: &mut List| {
             for (other, block) in blocks.iter().filter(|block| is_full(&block.1)) {
                 list.slots.push(space.slot(*other) as u32);
@@ -123,13 +123,13 @@ impl<'s, V: Vector, const N: usize> StiffnessView<'s, V, N> {
         unsafe {
             let change =
                 |entry: Entry<V::Real>, slot: usize, k: usize| entry.fetch::<V>(slot, field.0[k].start) - own[k];
-            diagonals.walk(node.row, shapes[1], |entry| {
+            diagonals.walk::<V>(node.row, shapes[1], |entry| {
                 for k in 0..N {
                     sum[k] += entry.number::<V>(k) * change(entry, 0, k);
                 }
             });
             if N > 1 && !full.is_empty() {
-                full.walk(node.row, shapes[0], |entry| {
+                full.walk::<V>(node.row, shapes[0], |entry| {
                     let mut part = Components::<V, N>::zero();
                     for l in 0..N {
                         let change = change(entry, 0, l);
@@ -142,7 +142,7 @@ impl<'s, V: Vector, const N: usize> StiffnessView<'s, V, N> {
                 });
             }
             if N > 2 && !crossings.is_empty() {
-                crossings.walk(node.row, shapes[2], |entry| {
+                crossings.walk::<V>(node.row, shapes[2], |entry| {
                     for term in 0..N * (N - 1) {
                         let (k, l) = (term / (N - 1), (term / (N - 1) + term % (N - 1) + 1) % N);
                         sum[k] += entry.number::<V>(term) * change(entry, term, l);

@@ -66,7 +66,7 @@ impl<'a, V: Vector, const N: usize> System<'a, V, N> {
         (right_side, solution): (&Field<V::Real>, &mut Field<V::Real>),
         (mut pending, goals, most): (Members, &[Goal; LANES], usize),
     ) -> Members {
-        let (mut first, mut last, width) = (None, [0.0; LANES], self.space.packing.replicas_per_batch());
+        let (mut first, mut last, width) = (None, [0.0; LANES], self.space.members());
         for _ in 0..most {
             if pending.is_empty() {
                 break;

@@ -8,7 +8,6 @@ use fluctfem_schema::Error;
 
 use super::constants::number;
 use super::space::{Space, too_large};
-use super::view::load;
 use crate::simd::{LANES, Real, Vector};
 
 /// Relative differences below this are the assembly's round-off.
@@ -69,10 +68,10 @@ impl Kind {
     }
 
     /// The end of the numbers that a slot stands for.
-    fn end(self, slot: usize) -> usize {
+    fn end(self, slot: usize, lanes: usize) -> usize {
         match self {
-            Self::Regular => slot + LANES,
-            Self::Swapped => slot / LANES * LANES + LANES,
+            Self::Regular => slot + lanes,
+            Self::Swapped => slot / lanes * lanes + lanes,
             Self::Gathered => slot + 1,
         }
     }
@@ -101,12 +100,12 @@ impl<R: Real> Table<R> {
     pub fn new(
         space: &Space,
         shape: Shape,
-        idle: fn(u32) -> u32,
+        idle: &dyn Fn(u32) -> u32,
         fill: &mut dyn FnMut(usize, &mut List),
     ) -> Result<Self, Error> {
         let mut table =
             Self { space: space.id, headers: Vec::new(), slots: Vec::new(), numbers: Vec::new(), extent: 0 };
-        let mut lists: Vec<List> = (0..space.packing.nodes_per_row()).map(|_| List::default()).collect();
+        let mut lists: Vec<List> = (0..space.nodes_per_row()).map(|_| List::default()).collect();
         let (mut magnitudes, mut shared, mut bits) = (Magnitudes::default(), HashMap::new(), Vec::new());
         for row in 0..space.rows() {
             for (list, node) in lists.iter_mut().zip(space.row(row)) {
@@ -118,15 +117,16 @@ impl<R: Real> Table<R> {
             }
             let entries = lists.iter().map(|list| list.slots.len().div_ceil(shape.slots)).max().unwrap_or(0);
             for (lane, list) in lists.iter_mut().enumerate() {
-                list.slots.resize(entries * shape.slots, idle((row * LANES + lane) as u32));
+                list.slots.resize(entries * shape.slots, idle((row * space.lanes + lane) as u32));
                 list.numbers.resize(entries * shape.numbers, 0.0);
             }
             let kind = Kind::of(&lists);
             let kept = if kind == Kind::Gathered { &lists[..] } else { &lists[..1] };
             let (first_slot, mut first_number) = (table.slots.len(), table.numbers.len());
             (0..entries * shape.slots).for_each(|k| table.slots.extend(kept.iter().map(|list| list.slots[k])));
-            table.extent =
-                table.slots[first_slot..].iter().fold(table.extent, |end, &slot| end.max(kind.end(slot as usize)));
+            table.extent = table.slots[first_slot..]
+                .iter()
+                .fold(table.extent, |end, &slot| end.max(kind.end(slot as usize, space.lanes)));
             for k in 0..entries * shape.numbers {
                 table.numbers.extend(kept.iter().map(|list| R::round(list.numbers[k])));
             }
@@ -200,7 +200,7 @@ impl<R: Real> TableView<'_, R> {
     /// # Safety
     /// The row must be one of the table's space, and the shape that with which it was made.
     #[inline(always)]
-    pub unsafe fn walk(self, row: usize, shape: Shape, mut visit: impl FnMut(Entry<R>)) {
+    pub unsafe fn walk<V: Vector>(self, row: usize, shape: Shape, mut visit: impl FnMut(Entry<R>)) {
         // SAFETY: there is a header for each row.
         let header = unsafe { *self.headers.get_unchecked(row) };
         let mut slots = self.slots.as_ptr().wrapping_add(header.first_slot as usize);
@@ -218,7 +218,7 @@ impl<R: Real> TableView<'_, R> {
         match header.kind {
             Kind::Regular => each!(Kind::Regular, 1),
             Kind::Swapped => each!(Kind::Swapped, 1),
-            Kind::Gathered => each!(Kind::Gathered, LANES),
+            Kind::Gathered => each!(Kind::Gathered, V::WIDTH),
         }
     }
 }
@@ -246,15 +246,15 @@ impl<R: Real> Entry<R> {
         // SAFETY: a gathered row has a slot for each lane and the others one for all. The extent covers each one's `end`.
         unsafe {
             match self.kind {
-                Kind::Regular => load(start.add(*self.slots.add(k) as usize)),
+                Kind::Regular => V::load(start.add(*self.slots.add(k) as usize)),
                 Kind::Swapped => {
                     let slot = *self.slots.add(k);
-                    V::from_swapped(&*start.add(slot as usize / LANES * LANES).cast(), slot)
+                    V::load(start.add(slot as usize / V::WIDTH * V::WIDTH)).swapped(slot)
                 }
                 Kind::Gathered => {
                     let mut lanes = [V::Real::default(); LANES];
-                    for lane in 0..LANES {
-                        lanes[lane] = *start.add(*self.slots.add(k * LANES + lane) as usize);
+                    for lane in 0..V::WIDTH {
+                        lanes[lane] = *start.add(*self.slots.add(k * V::WIDTH + lane) as usize);
                     }
                     V::from_array(lanes)
                 }
@@ -279,12 +279,12 @@ mod tests {
         };
         let positions: Vec<_> = (0..SIDE.pow(3)).map(|node| place(node).map(|index| index as f64)).collect();
         let neighbours = |node| (0..6).map(|side| neighbour(node, side) as u32).collect();
-        let space = Space::of_nodes(&positions, neighbours, None, Packing::Nodes).unwrap();
+        let space = Space::of_nodes(&positions, neighbours, None, (Packing::Nodes, 8)).unwrap();
         let mut fill = |node, list: &mut List| {
             list.slots.extend((0..6).map(|side| space.slot(neighbour(node, side)) as u32));
             list.numbers.extend((1..=6).map(f64::from));
         };
-        let table = Table::<f32>::new(&space, Shape { slots: 1, numbers: 1 }, |own| own, &mut fill).unwrap();
+        let table = Table::<f32>::new(&space, Shape { slots: 1, numbers: 1 }, &|own| own, &mut fill).unwrap();
         let count = |kind| table.headers.iter().filter(|header| header.kind == kind).count();
         assert_eq!([Kind::Regular, Kind::Swapped, Kind::Gathered].map(count), [8 * 8 * 8, 1000 - 8 * 8 * 8, 0]);
         assert_eq!((table.numbers.len(), table.extent), (6, SIDE.pow(3)));

@@ -1,36 +1,33 @@
-//! Random numbers as a hash of their address: the seed, the replica, the moment, the stream, and the node or column.
+//! Random numbers as a function of their address: the seed, the replica, the moment, the stream, and the node or column.
 //!
-//! The loops over lanes are left to the compiler. No product is fused, so every instruction set gives the same bits.
+//! The generator is Threefry-2x32 with 13 rounds, of Salmon, Moraes, Dror and Shaw (2011). The node's or column's
+//! number is its counter, and a hash of the rest its key. No product is fused, so all instructions give the same bits.
+
+use std::f64::consts::{FRAC_PI_2, LN_2};
 
 use fluctfem_schema::Variates;
 
 use super::pass::{Node, Pass};
+use super::space::Space;
 use crate::kernels;
-use crate::noise::generator::{logarithm, radial_uniform};
 use crate::packing::Packing;
-use crate::simd::{LANES, Vector};
+use crate::simd::{Bits, LANES, Vector, split_exponent};
 
-/// The part of the address that the nodes of a batch share, hashed for each lane. A Gaussian needs both pairs.
+/// The two words of each lane's key.
 #[derive(Clone, Copy)]
-pub struct Keys([[[u32; LANES]; 2]; 2]);
+pub struct Keys([[u32; LANES]; 2]);
 
 impl Keys {
     /// `address` holds whatever tells this draw from all others of the replica.
-    pub fn new(seed: u64, packing: Packing, first_replica: u32, address: &[u64]) -> Self {
+    pub fn new(seed: u64, space: &Space, first_replica: u32, address: &[u64]) -> Self {
         let moment = address.iter().fold(absorb(0, seed), |hash, &part| absorb(hash, part));
-        let mut keys = [[[0; LANES]; 2]; 2];
-        for lane in 0..LANES {
-            let replica = u64::from(first_replica) + (lane % packing.replicas_per_batch()) as u64;
-            for (pair, keys) in keys.iter_mut().enumerate() {
-                let key = absorb(absorb(moment, replica), pair as u64);
-                (keys[0][lane], keys[1][lane]) = (key as u32, (key >> 32) as u32);
-            }
-        }
-        Self(keys)
+        let keys: [u64; LANES] =
+            std::array::from_fn(|lane| absorb(moment, u64::from(first_replica) + (lane % space.members()) as u64));
+        Self([0, 32].map(|shift| keys.map(|key| (key >> shift) as u32)))
     }
 }
 
-/// With the constants of SplitMix64's finaliser.
+/// With the constants of SplitMix64's finaliser. It is one to one in each argument.
 fn absorb(hash: u64, part: u64) -> u64 {
     let x = (hash ^ part).wrapping_add(0x9e37_79b9_7f4a_7c15);
     let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -38,34 +35,54 @@ fn absorb(hash: u64, part: u64) -> u64 {
     x ^ x >> 31
 }
 
-/// The highest bits are the best.
 #[inline(always)]
-fn word(label: u32, first_key: u32, second_key: u32) -> u32 {
-    let x = (label ^ first_key).wrapping_mul(0x85eb_ca6b);
-    let x = (x ^ x >> 16).wrapping_add(second_key).wrapping_mul(0xc2b2_ae35);
-    (x ^ x >> 15).wrapping_mul(0x9e37_79b9)
+fn word<W: Bits>(bits: u32) -> W {
+    W::fill(f32::from_bits(bits))
+}
+
+#[inline(always)]
+fn threefry<W: Bits>(counter: [W; 2], [first, second]: [W; 2]) -> [W; 2] {
+    const TURNS: [[u32; 4]; 2] = [[13, 15, 26, 6], [17, 29, 16, 24]];
+    let key = [first, second, first.xor(second).xor(word(0x1bd1_1bda))];
+    let (mut a, mut b) = (counter[0].wrapping_add(key[0]), counter[1].wrapping_add(key[1]));
+    for block in 1..=3 {
+        for places in TURNS[(block - 1) % 2] {
+            a = a.wrapping_add(b);
+            b = b.rotate_left(places).xor(a);
+        }
+        a = a.wrapping_add(key[block % 3]);
+        b = b.wrapping_add(key[(block + 1) % 3].wrapping_add(word(block as u32)));
+    }
+    a = a.wrapping_add(b);
+    [a, b.rotate_left(TURNS[1][0]).xor(a)]
 }
 
 /// Between −1 and 1.
 #[inline(always)]
-fn uniform(word: u32) -> f32 {
-    word as i32 as f32 * (1.0 / (1u32 << 31) as f32)
+fn uniform<W: Bits>(word: W) -> W {
+    word.integer() * (1.0 / f64::from(1u32 << 31))
 }
 
-/// a u + b u¹⁷ of a uniform u. It has a normal's first five moments, and 98.5% of its sixth.
+/// a u + b u¹⁷ of a uniform u. It has a normal's first five moments and 98.5% of its sixth, and ends at 2.96.
 #[inline(always)]
-fn light(u: f32) -> f32 {
+fn light<W: Vector>(u: W) -> W {
     let fourth = (u * u) * (u * u);
-    u * (1.454_394_6 + 1.504_123_3 * ((fourth * fourth) * (fourth * fourth)))
+    u * ((fourth * fourth) * (fourth * fourth) * 1.504_123_3 + 1.454_394_6)
 }
 
-/// sin(πu/2), which for a uniform u has the law of the sine of any angle.
+/// By Box and Muller's rule, from two uniform numbers. It ends at 6.66, beyond which lie 3 in 10¹¹ normals.
 #[inline(always)]
-fn sine(u: f32) -> f32 {
-    let x = u * std::f32::consts::FRAC_PI_2;
+fn normal<W: Vector>(radial: W, angular: W) -> W {
+    let x = (radial.max(-radial) + 1.0 / (1u64 << 32) as f64).min(W::one());
+    let (exponent, power) = split_exponent(x);
+    let s = (x - power) / (x + power);
+    let q = s * s;
+    let logarithm = exponent * LN_2 + s * ((((q * (2.0 / 9.0) + 2.0 / 7.0) * q + 0.4) * q + 2.0 / 3.0) * q + 2.0);
+    // sin(πu/2) has the law of the sine of any angle.
+    let x = angular * FRAC_PI_2;
     let (q, r) = (x * x, (x * x) * (x * x));
-    let tail = (1.0 / 362_880.0 - q * (1.0 / 39_916_800.0)) * r + (1.0 / 120.0 - q * (1.0 / 5040.0));
-    x * (tail * r + (1.0 - q * (1.0 / 6.0)))
+    let tail = (q * (-1.0 / 39_916_800.0) + 1.0 / 362_880.0) * r + (q * (-1.0 / 5040.0) + 1.0 / 120.0);
+    (logarithm * -2.0).sqrt() * x * (tail * r + (q * (-1.0 / 6.0) + 1.0))
 }
 
 #[kernels]
@@ -73,66 +90,105 @@ impl<'s, V: Vector> Pass<'s, '_, V> {
     /// A variate of unit variance at each node.
     pub fn variates(&self, Keys(keys): Keys, kind: Variates) -> impl Fn(Node<'s>) -> V + Sync + Copy + use<'s, V> {
         let (labels, lanes_are_nodes): (&'s [u32], _) = (&self.space.labels, self.space.packing == Packing::Nodes);
+        let key = keys.map(|words| V::Single::from_array(words.map(f32::from_bits)));
         move |node| {
-            let labels = if lanes_are_nodes { labels.as_chunks().0[node.row] } else { [labels[node.row]; LANES] };
-            let word = |lane: usize, pair: usize| word(labels[lane], keys[pair][0][lane], keys[pair][1][lane]);
-            let mut values = [0.0; LANES];
-            if kind == Variates::Light {
-                for lane in 0..LANES {
-                    values[lane] = light(uniform(word(lane, 0)));
-                }
+            // SAFETY: a space has a label for each node of each row.
+            let label = unsafe { super::constants::number(labels.as_ptr().cast(), node.row, lanes_are_nodes) };
+            let [first, second] = threefry([label, word(0)], key);
+            V::widen(if kind == Variates::Light {
+                light(uniform(first))
             } else {
-                for lane in 0..LANES {
-                    values[lane] =
-                        (-2.0 * logarithm(radial_uniform(word(lane, 0)))).sqrt() * sine(uniform(word(lane, 1)));
-                }
-            }
-            V::widen(Vector::from_array(values))
+                normal(uniform(first), uniform(second))
+            })
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::space::scramble;
-    use super::*;
+    use fluctfem_schema::Precision;
 
-    /// By the midpoint rule over the uniform number.
-    fn moment(of: impl Fn(f32) -> f32, power: i32) -> f64 {
-        (-50_000..50_000).map(|k| f64::from(of((k as f32 + 0.5) / 5e4)).powi(power)).sum::<f64>() / 1e5
+    use super::*;
+    use crate::simd::{Plain, Processor, WithVector};
+
+    type Words = <Plain as Vector>::Single;
+
+    fn first<W: Bits>(lanes: W) -> f32 {
+        lanes.to_array::<LANES>()[0]
+    }
+
+    /// The known answers that its authors publish: the counter, the key and the result.
+    #[test]
+    fn every_type_of_vector_gives_threefry_s_words() {
+        struct Check;
+        impl WithVector for Check {
+            type Output = ();
+
+            fn run<V: Vector>(self) {
+                for [counter, key, expected] in [
+                    [[0, 0], [0, 0], [0x9d1c_5ec6, 0x8bd5_0731]],
+                    [[u32::MAX; 2], [u32::MAX; 2], [0xfd36_d048, 0x2d17_272c]],
+                    [[0x243f_6a88, 0x85a3_08d3], [0x1319_8a2e, 0x0370_7344], [0xba3e_4725, 0xf27d_669e]],
+                ] {
+                    let found = threefry::<V::Single>(counter.map(word), key.map(word));
+                    assert_eq!(found.map(|words| first(words).to_bits()), expected);
+                }
+            }
+        }
+        for (set, &precision) in
+            Processor::available().into_iter().flat_map(|set| Precision::ALL.iter().map(move |each| (set, each)))
+        {
+            Processor::new(Some(set)).unwrap().with_vector(precision, Check);
+        }
     }
 
     #[test]
     fn the_light_variates_have_a_normal_s_first_moments() {
+        // By the midpoint rule over the uniform number.
+        let values: Vec<f64> =
+            (-50_000..50_000).map(|k| first(light(Words::splat((f64::from(k) + 0.5) / 5e4))).into()).collect();
         for (power, normal, bound) in [(1, 0.0, 1e-9), (2, 1.0, 1e-6), (3, 0.0, 1e-9), (4, 3.0, 1e-5), (6, 15.0, 0.25)]
         {
-            assert!((moment(light, power) - normal).abs() < bound, "{power}");
+            assert!(
+                (values.iter().map(|value| value.powi(power)).sum::<f64>() / 1e5 - normal).abs() < bound,
+                "{power}"
+            );
         }
     }
 
     #[test]
-    fn the_sine_is_exact_to_single_precision() {
-        for u in (-1000..=1000).map(|k| k as f32 / 1000.0) {
-            assert!((f64::from(sine(u)) - (f64::from(u) * std::f64::consts::FRAC_PI_2).sin()).abs() < 3e-7);
+    fn the_normals_are_box_and_muller_s_to_single_precision() {
+        for (radial, angular) in (2..60).flat_map(|k| (-50..=50).map(move |l| ((-0.7f32).powi(k), l as f32 / 50.0))) {
+            let radius = (-2.0 * (f64::from(radial.abs()) + 0.5f64.powi(32)).ln()).sqrt();
+            let found = f64::from(first(normal(Words::fill(radial), Words::fill(angular))));
+            assert!(
+                (found - radius * (f64::from(angular) * FRAC_PI_2).sin()).abs() < 6e-7 * radius,
+                "{radial}, {angular}"
+            );
         }
     }
 
-    /// Between any two addresses that differ by one in one part, for the variates and for their squares.
+    /// Between two addresses that differ in any one bit, for the variates and for their squares.
     #[test]
-    fn neighbouring_addresses_are_uncorrelated() {
-        let variate = |[seed, replica, step, stream, label]: [u64; 5]| {
-            let Keys([[first, second], _]) = Keys::new(seed, Packing::Nodes, replica as u32, &[step, stream]);
-            f64::from(light(uniform(word(scramble(label as u32), first[0], second[0]))))
+    fn addresses_that_differ_in_one_bit_are_uncorrelated() {
+        const SIDE: u64 = 100;
+        let variate = |[moment, replica, label]: [u64; 3]| {
+            let key = absorb(absorb(1, moment), replica);
+            let [bits, _] = threefry::<Words>([label as u32, 0].map(word), [key as u32, (key >> 32) as u32].map(word));
+            f64::from(first(light(uniform(bits))))
         };
-        const SIDE: u64 = 300;
-        for part in 0..5 {
+        for (part, bit) in (0..3).flat_map(|part| [0, 1, 15, 16, 30, 31].map(|bit| (part, bit))) {
             let (mut plain, mut squares) = (0.0, 0.0);
-            for address in (0..SIDE * SIDE).map(|k| [1, 0, 2 * (k / SIDE), 0, 2 * (k % SIDE)]) {
-                let (a, b) = (variate(address), variate(std::array::from_fn(|k| address[k] + u64::from(k == part))));
+            for address in (0..SIDE * SIDE).map(|k| [4 * (k / SIDE), 0, 4 * (k % SIDE)]) {
+                let (a, b) =
+                    (variate(address), variate(std::array::from_fn(|k| address[k] ^ u64::from(k == part) << bit)));
                 (plain, squares) = (plain + a * b, squares + (a * a - 1.0) * (b * b - 1.0) / 2.0);
             }
             // Each term has unit variance.
-            assert!(plain.abs() < 4.0 * SIDE as f64 && squares.abs() < 4.0 * SIDE as f64, "{part}: {plain}, {squares}");
+            assert!(
+                plain.abs() < 4.0 * SIDE as f64 && squares.abs() < 4.0 * SIDE as f64,
+                "{part}, {bit}: {plain}, {squares}"
+            );
         }
     }
 }

@@ -20,7 +20,7 @@ use std::marker::PhantomData;
 
 use super::field::Field;
 use super::pass::{Brand, Node, Pass};
-use crate::simd::{Components, LANES, Real, Vector};
+use crate::simd::{Components, Real, Vector};
 
 /// A field whose ghosts are up to date.
 #[derive(Clone, Copy)]
@@ -89,16 +89,8 @@ unsafe impl<'s, F> Place<'s, F> for Node<'s> {
     #[inline(always)]
     unsafe fn read<V: Vector>(self, plane: *const V::Real) -> V {
         // SAFETY: as above.
-        unsafe { load(plane.add(self.row * LANES)) }
+        unsafe { V::load(plane.add(self.row * V::WIDTH)) }
     }
-}
-
-/// # Safety
-/// A row of numbers must lie there.
-#[inline(always)]
-pub(super) unsafe fn load<V: Vector>(from: *const V::Real) -> V {
-    // SAFETY: the caller's.
-    V::from_array(unsafe { from.cast::<[V::Real; LANES]>().read() })
 }
 
 pub struct Plane<'s, V: Vector, F> {
@@ -138,7 +130,7 @@ impl<'s, V: Vector> Plane<'s, V, &'s mut Field<V::Real>> {
     #[inline(always)]
     pub fn set(self, node: Node<'s>, value: V) {
         // SAFETY: the field is borrowed exclusively, and the row is this thread's.
-        unsafe { self.start.add(node.row * LANES).cast::<[V::Real; LANES]>().write(value.to_array()) }
+        unsafe { value.store(self.start.add(node.row * V::WIDTH)) }
     }
 }
 

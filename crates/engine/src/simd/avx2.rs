@@ -3,11 +3,11 @@
 use std::arch::x86_64::{__m128, __m128d, __m256, __m256d, _CMP_LT_OQ};
 use std::ops::Range;
 
-use pulp::bytemuck::{cast, cast_ref};
+use pulp::bytemuck::cast;
 use pulp::x86::V3;
 
 use super::kernel::Kernel;
-use super::vector::{LANES, Vector, arithmetic};
+use super::vector::{Bits, Vector, arithmetic};
 
 // SAFETY: only this file's types use it. Code gets hold of those only through `run` here or in `avx512`, whose callers
 // have checked for all of V3.
@@ -54,6 +54,7 @@ arithmetic!(Double, |a, b|
 impl Vector for Double {
     type Real = f64;
     type Single = Single;
+    const WIDTH: usize = 8;
 
     fn enabled<T>(work: impl FnOnce() -> T) -> T {
         // SAFETY: code gets hold of this type only where the processor has been checked.
@@ -61,28 +62,29 @@ impl Vector for Double {
     }
 
     #[inline(always)]
-    fn splat(value: f64) -> Self {
+    fn fill(value: f64) -> Self {
         Self([X.avx._mm256_set1_pd(value); 2])
     }
 
     #[inline(always)]
-    fn from_array(lanes: [f64; LANES]) -> Self {
-        Self(cast(lanes))
+    unsafe fn load(from: *const f64) -> Self {
+        // SAFETY: the caller's.
+        Self(unsafe { from.cast::<[__m256d; 2]>().read_unaligned() })
     }
 
     #[inline(always)]
-    fn from_swapped(numbers: &[f64; LANES], pattern: u32) -> Self {
-        let halves: &[[f32; LANES]; 2] = cast_ref(numbers);
-        halves!(|h| cast(swap_words(cast(halves[(h ^ (pattern as usize / 4)) % 2]), pattern << 1)))
+    unsafe fn store(self, to: *mut f64) {
+        // SAFETY: the caller's.
+        unsafe { to.cast::<[__m256d; 2]>().write_unaligned(self.0) }
     }
 
     #[inline(always)]
-    fn to_array(self) -> [f64; LANES] {
-        cast(self.0)
+    fn swapped(self, pattern: u32) -> Self {
+        halves!(|h| cast(swap_words(cast(self.0[(h ^ (pattern as usize / 4)) % 2]), pattern << 1)))
     }
 
     #[inline(always)]
-    fn from_records(records: [&[f64; 4]; LANES]) -> [Self; 4] {
+    fn from_records<const N: usize>(records: [&[f64; 4]; N]) -> [Self; 4] {
         #[inline(always)]
         fn join(low: &[f64; 4], high: &[f64; 4], part: usize) -> __m256d {
             let [low, high]: [[__m128d; 2]; 2] = [cast(*low), cast(*high)];
@@ -101,8 +103,8 @@ impl Vector for Double {
     }
 
     #[inline(always)]
-    fn to_records([a, b, c, d]: [Self; 4]) -> [[f64; 4]; LANES] {
-        let mut records = [a.0[0]; LANES];
+    fn to_records([a, b, c, d]: [Self; 4]) -> [[f64; 4]; 8] {
+        let mut records = [a.0[0]; 8];
         for h in 0..2 {
             let even = (X.avx._mm256_unpacklo_pd(a.0[h], b.0[h]), X.avx._mm256_unpacklo_pd(c.0[h], d.0[h]));
             let odd = (X.avx._mm256_unpackhi_pd(a.0[h], b.0[h]), X.avx._mm256_unpackhi_pd(c.0[h], d.0[h]));
@@ -193,6 +195,7 @@ fn transpose([a, b, c, d]: [__m256; 4]) -> [__m256; 4] {
 impl Vector for Single {
     type Real = f32;
     type Single = Self;
+    const WIDTH: usize = 8;
     const FITS_ONE_REGISTER: bool = true;
 
     fn enabled<T>(work: impl FnOnce() -> T) -> T {
@@ -201,27 +204,29 @@ impl Vector for Single {
     }
 
     #[inline(always)]
-    fn splat(value: f64) -> Self {
-        Self(X.avx._mm256_set1_ps(value as f32))
+    fn fill(value: f32) -> Self {
+        Self(X.avx._mm256_set1_ps(value))
     }
 
     #[inline(always)]
-    fn from_array(lanes: [f32; LANES]) -> Self {
-        Self(cast(lanes))
+    unsafe fn load(from: *const f32) -> Self {
+        // SAFETY: the caller's.
+        Self(unsafe { from.cast::<__m256>().read_unaligned() })
     }
 
     #[inline(always)]
-    fn from_swapped(numbers: &[f32; LANES], pattern: u32) -> Self {
-        Self(swap_words(cast(*numbers), pattern))
+    unsafe fn store(self, to: *mut f32) {
+        // SAFETY: the caller's.
+        unsafe { to.cast::<__m256>().write_unaligned(self.0) }
     }
 
     #[inline(always)]
-    fn to_array(self) -> [f32; LANES] {
-        cast(self.0)
+    fn swapped(self, pattern: u32) -> Self {
+        Self(swap_words(self.0, pattern))
     }
 
     #[inline(always)]
-    fn from_records(records: [&[f32; 4]; LANES]) -> [Self; 4] {
+    fn from_records<const N: usize>(records: [&[f32; 4]; N]) -> [Self; 4] {
         let mut pairs = [Self::zero().0; 4];
         for k in 0..4 {
             pairs[k] = X.avx._mm256_set_m128(cast(*records[k + 4]), cast(*records[k]));
@@ -231,7 +236,7 @@ impl Vector for Single {
     }
 
     #[inline(always)]
-    fn to_records([a, b, c, d]: [Self; 4]) -> [[f32; 4]; LANES] {
+    fn to_records([a, b, c, d]: [Self; 4]) -> [[f32; 4]; 8] {
         let [a, b, c, d] = transpose([a.0, b.0, c.0, d.0]);
         cast([
             X.avx._mm256_permute2f128_ps::<0x20>(a, b),
@@ -289,5 +294,28 @@ impl Vector for Single {
     #[inline(always)]
     fn bits_right_or(self, other: Self) -> Self {
         Self(X.avx._mm256_or_ps(cast(X.avx2._mm256_srli_epi32::<23>(cast(self.0))), other.0))
+    }
+}
+
+impl Bits for Single {
+    #[inline(always)]
+    fn xor(self, other: Self) -> Self {
+        Self(cast(X.avx2._mm256_xor_si256(cast(self.0), cast(other.0))))
+    }
+
+    #[inline(always)]
+    fn wrapping_add(self, other: Self) -> Self {
+        Self(cast(X.avx2._mm256_add_epi32(cast(self.0), cast(other.0))))
+    }
+
+    #[inline(always)]
+    fn rotate_left(self, places: u32) -> Self {
+        let left = X.avx2._mm256_sllv_epi32(cast(self.0), cast([places; 8]));
+        Self(cast(X.avx2._mm256_or_si256(left, X.avx2._mm256_srlv_epi32(cast(self.0), cast([32 - places; 8])))))
+    }
+
+    #[inline(always)]
+    fn integer(self) -> Self {
+        Self(X.avx._mm256_cvtepi32_ps(cast(self.0)))
     }
 }

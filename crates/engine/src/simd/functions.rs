@@ -15,13 +15,18 @@ fn exponent_bias<V: Vector>() -> f64 {
     if V::Real::IS_SINGLE { 127.0 } else { 1023.0 }
 }
 
+/// The n and the 2ⁿ that leave x/2ⁿ between √½ and √2.
+#[inline(always)]
+pub(crate) fn split_exponent<V: Vector>(x: V) -> (V, V) {
+    let offset = rounder::<V>() + exponent_bias::<V>();
+    let n = (x * SQRT_2).bits_right_or(V::splat(rounder::<V>())) - offset;
+    (n, (n + offset).bits_left())
+}
+
 /// Of a positive normal number `x`. Near 1 it has the digits of `growth`, which is x − 1.
 #[inline(always)]
 pub fn ln_near_one<V: Vector>(x: V, growth: V) -> V {
-    // x = 2ⁿ m, with m between √½ and √2.
-    let offset = rounder::<V>() + exponent_bias::<V>();
-    let n = (x * SQRT_2).bits_right_or(V::splat(rounder::<V>())) - offset;
-    let power = (n + offset).bits_left();
+    let (n, power) = split_exponent(x);
     let s = (n * n).if_below(V::splat(0.5), growth, x - power) / (x + power);
     let (square, terms) = (s * s, if V::Real::IS_SINGLE { 4 } else { 10 });
     let mut series = V::splat(2.0 / f64::from(2 * terms - 1));

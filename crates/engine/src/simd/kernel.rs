@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::vector::{Lanes, Vector};
+use super::vector::Vector;
 
 /// Work on a range of rows.
 pub trait Kernel: Sync {
@@ -22,7 +22,7 @@ impl Total for () {
     fn merge(self, (): ()) {}
 }
 
-impl<const N: usize> Total for [Lanes; N] {
+impl<const N: usize, const WIDTH: usize> Total for [[f64; WIDTH]; N] {
     fn merge(mut self, other: Self) -> Self {
         self.as_flattened_mut().iter_mut().zip(other.as_flattened()).for_each(|(sum, term)| *sum += term);
         self

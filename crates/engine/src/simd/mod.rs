@@ -1,7 +1,7 @@
-//! One eight-lane vector type for each instruction set, and the run-time choice between them.
+//! A type of vector for each instruction set and precision, and the run-time choice between them.
 //!
 //! A kernel is written once, against [`Vector`], and inlined into a function that enables the instructions. So all
-//! that it calls, closures included, must be `#[inline(always)]`.
+//! that it calls, closures included, must be `#[inline(always)]`, which `#[formula]` and `#[kernels]` see to.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -16,10 +16,10 @@ mod processor;
 mod vector;
 
 pub use components::Components;
-pub(crate) use functions::rounder;
 pub use functions::{exp, ln_near_one};
+pub(crate) use functions::{rounder, split_exponent};
 pub use fused::Fused;
 pub use kernel::{Kernel, Total};
 pub use portable::Plain;
 pub use processor::{Processor, WithVector};
-pub use vector::{LANES, Lanes, Real, Vector};
+pub use vector::{Bits, LANES, Lanes, Real, Vector};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fluctfem_schema::{Error, Instructions, Precision};
 
 use super::kernel::Kernel;
-use super::portable::Portable;
+use super::portable::{Plain, PlainSingle};
 use super::vector::Vector;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
@@ -22,12 +22,12 @@ pub trait WithVector {
 pub struct Processor(Instructions);
 
 impl Processor {
-    /// AVX-512 is taken only on request, since no test of ours has run on a processor that has it.
+    /// The widest that it has, unless some are wanted.
     pub fn new(wanted: Option<Instructions>) -> Result<Self, Error> {
         match wanted {
             Some(set) if !has(set) => Err(Error::Instructions(set)),
             Some(set) => Ok(Self(set)),
-            None => Ok(Self(if has(Instructions::Avx2) { Instructions::Avx2 } else { Instructions::Portable })),
+            None => Ok(Self(Self::available().pop().unwrap_or(Instructions::Portable))),
         }
     }
 
@@ -44,11 +44,15 @@ impl Processor {
     pub fn with_vector<W: WithVector>(self, precision: Precision, work: W) -> W::Output {
         match (self.0, precision) {
             #[cfg(target_arch = "x86_64")]
-            (Instructions::Avx2 | Instructions::Avx512, Precision::Double) => work.run::<avx2::Double>(),
+            (Instructions::Avx512, Precision::Double) => work.run::<avx512::Double>(),
             #[cfg(target_arch = "x86_64")]
-            (Instructions::Avx2 | Instructions::Avx512, Precision::Single) => work.run::<avx2::Single>(),
-            (_, Precision::Double) => work.run::<Portable<f64>>(),
-            (_, Precision::Single) => work.run::<Portable<f32>>(),
+            (Instructions::Avx512, Precision::Single) => work.run::<avx512::Single>(),
+            #[cfg(target_arch = "x86_64")]
+            (Instructions::Avx2, Precision::Double) => work.run::<avx2::Double>(),
+            #[cfg(target_arch = "x86_64")]
+            (Instructions::Avx2, Precision::Single) => work.run::<avx2::Single>(),
+            (_, Precision::Double) => work.run::<Plain>(),
+            (_, Precision::Single) => work.run::<PlainSingle>(),
         }
     }
 
@@ -80,7 +84,7 @@ impl Processor {
             // SAFETY: the constructor has checked the instructions, and the caller vouches for the rows.
             Instructions::Avx2 | Instructions::Avx512 => unsafe { avx2::run(kernel, rows) },
             // SAFETY: the caller vouches for the rows.
-            _ => unsafe { kernel.run::<Portable<f64>>(rows) },
+            _ => unsafe { kernel.run::<Plain>(rows) },
         }
     }
 }
@@ -92,7 +96,11 @@ fn has(set: Instructions) -> bool {
         Instructions::Avx2 => pulp::x86::V3::is_available(),
         #[cfg(target_arch = "x86_64")]
         Instructions::Avx512 => {
-            has(Instructions::Avx2) && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl")
+            has(Instructions::Avx2)
+                && is_x86_feature_detected!("avx512f")
+                && is_x86_feature_detected!("avx512vl")
+                && is_x86_feature_detected!("avx512dq")
+                && is_x86_feature_detected!("avx512bw")
         }
         #[cfg(not(target_arch = "x86_64"))]
         _ => false,

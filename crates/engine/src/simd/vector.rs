@@ -1,10 +1,11 @@
-//! What a kernel may do with eight numbers at once.
+//! What a kernel may do with a row of numbers at once.
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-/// Narrower processors use several registers for a vector, so the order of operations is the same on all.
-pub use fluctfem_schema::LANES;
+/// The most lanes that a vector has.
+pub const LANES: usize = 16;
 
+/// A number for each lane, or for each member of a batch. A narrower vector has the first ones.
 pub type Lanes = [f64; LANES];
 
 mod sealed {
@@ -18,16 +19,12 @@ pub trait Real: Copy + Default + PartialEq + Into<f64> + Send + Sync + sealed::S
     const IS_SINGLE: bool = size_of::<Self>() == 4;
     const FRACTION_BITS: u32 = if Self::IS_SINGLE { 23 } else { 52 };
     const EPSILON: f64 = 1.0 / (1u64 << Self::FRACTION_BITS) as f64;
-    /// The vector of this precision, given that of double precision.
-    type Of<V: Vector<Real = f64>>: Vector<Real = Self>;
 
     fn round(value: f64) -> Self;
     fn bits(self) -> u64;
 }
 
 impl Real for f64 {
-    type Of<V: Vector<Real = f64>> = V;
-
     #[inline(always)]
     fn round(value: f64) -> Self {
         value
@@ -40,8 +37,6 @@ impl Real for f64 {
 }
 
 impl Real for f32 {
-    type Of<V: Vector<Real = f64>> = V::Single;
-
     #[inline(always)]
     fn round(value: f64) -> Self {
         value as f32
@@ -72,17 +67,24 @@ pub trait Vector:
 {
     type Real: Real;
     /// The same lanes in single precision.
-    type Single: Vector<Real = f32>;
+    type Single: Bits;
+    /// Its lanes: 8 or 16.
+    const WIDTH: usize;
     const FITS_ONE_REGISTER: bool = false;
 
     /// Runs the work, which must be `#[inline(always)]`, with this type's instructions.
     fn enabled<T>(work: impl FnOnce() -> T) -> T;
-    fn splat(value: f64) -> Self;
-    fn from_array(lanes: [Self::Real; LANES]) -> Self;
-    fn to_array(self) -> [Self::Real; LANES];
-    /// Component `k` of eight records of four numbers each.
-    fn from_records(records: [&[Self::Real; 4]; LANES]) -> [Self; 4];
-    fn to_records(components: [Self; 4]) -> [[Self::Real; 4]; LANES];
+    fn fill(value: Self::Real) -> Self;
+    /// # Safety
+    /// `WIDTH` numbers must lie there, as they must for `store`.
+    unsafe fn load(from: *const Self::Real) -> Self;
+    /// # Safety
+    /// That of `load`.
+    unsafe fn store(self, to: *mut Self::Real);
+    /// Lane `l` gets number `l ^ pattern`, of which only the bits below `WIDTH` count.
+    fn swapped(self, pattern: u32) -> Self;
+    /// Component `k` of a record of four numbers for each lane.
+    fn from_records<const N: usize>(records: [&[Self::Real; 4]; N]) -> [Self; 4];
     fn narrow(self) -> Self::Single;
     fn widen(single: Self::Single) -> Self;
     /// self · factor + addend
@@ -99,14 +101,30 @@ pub trait Vector:
     fn bits_left(self) -> Self;
     fn bits_right_or(self, other: Self) -> Self;
 
-    /// Lane `l` gets number `l ^ pattern`. Only the pattern's last three bits count.
     #[inline(always)]
-    fn from_swapped(numbers: &[Self::Real; LANES], pattern: u32) -> Self {
-        let mut lanes = *numbers;
-        for lane in 0..LANES {
-            lanes[lane] = numbers[(lane ^ pattern as usize) % LANES];
-        }
-        Self::from_array(lanes)
+    fn splat(value: f64) -> Self {
+        Self::fill(Real::round(value))
+    }
+
+    /// Here and below, an array may be longer than the vector.
+    #[inline(always)]
+    fn from_array<const N: usize>(lanes: [Self::Real; N]) -> Self {
+        // SAFETY: the slice has so many.
+        unsafe { Self::load(lanes[..Self::WIDTH].as_ptr()) }
+    }
+
+    #[inline(always)]
+    fn to_array<const N: usize>(self) -> [Self::Real; N] {
+        let mut lanes = [Self::Real::default(); N];
+        // SAFETY: the slice has so many.
+        unsafe { self.store(lanes[..Self::WIDTH].as_mut_ptr()) };
+        lanes
+    }
+
+    #[inline(always)]
+    fn to_records(components: [Self; 4]) -> [[Self::Real; 4]; 8] {
+        let [a, b, c, d] = components.map(Self::to_array::<8>);
+        std::array::from_fn(|lane| [a[lane], b[lane], c[lane], d[lane]])
     }
 
     #[inline(always)]
@@ -127,20 +145,29 @@ pub trait Vector:
     #[inline(always)]
     fn from_lanes(lanes: Lanes) -> Self {
         let mut rounded = [Self::Real::default(); LANES];
-        for lane in 0..LANES {
+        for lane in 0..Self::WIDTH {
             rounded[lane] = Real::round(lanes[lane]);
         }
         Self::from_array(rounded)
     }
 
     #[inline(always)]
-    fn lanes(self) -> Lanes {
-        let (narrow, mut lanes) = (self.to_array(), [0.0; LANES]);
-        for lane in 0..LANES {
+    fn lanes<const N: usize>(self) -> [f64; N] {
+        let (narrow, mut lanes) = (self.to_array::<N>(), [0.0; N]);
+        for lane in 0..Self::WIDTH {
             lanes[lane] = narrow[lane].into();
         }
         lanes
     }
+}
+
+/// The lanes of a vector in single precision, as words of 32 bits.
+pub trait Bits: Vector<Real = f32> {
+    fn xor(self, other: Self) -> Self;
+    fn wrapping_add(self, other: Self) -> Self;
+    fn rotate_left(self, places: u32) -> Self;
+    /// The number that each word is as a signed integer.
+    fn integer(self) -> Self;
 }
 
 /// Implements the operators of a vector type from an expression for each of the four.

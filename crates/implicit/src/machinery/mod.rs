@@ -23,5 +23,5 @@ pub use system::{Flow, System, memory_estimate};
 pub use worker::Worker;
 
 /// The order of the sums follows from it, and so do the paper's bits.
-const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 type Lanes = [f64; LANES];

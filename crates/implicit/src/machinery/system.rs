@@ -16,6 +16,7 @@ use super::passes::fields::Needs;
 use super::passes::kernels::Kernels;
 use super::solve::iteration::Solver;
 use super::solve::method::Method;
+use crate::machinery::LANES;
 
 /// One over the molecules on the largest node.
 const FAINTEST_NOISE: f64 = 1e-16;
@@ -216,7 +217,7 @@ fn check(operators: &Operators, constraints: &[Constraint], settings: &Settings,
 /// a factorisation, which takes at most about a gigabyte.
 pub fn memory_estimate(dimension: usize, nodes: u64, entries: u64, replicas: usize, threads: usize) -> u64 {
     let packing = Packing::for_replicas(replicas);
-    let members = packing.replicas_per_batch();
+    let members = packing.replicas_per_batch(LANES);
     let batches = replicas.div_ceil(members);
     let (field, (normals, edges)) =
         (8 * stride(packing, dimension), [(1, 2), (8, 8), (40, 20)][dimension.clamp(1, 3) - 1]);

@@ -123,7 +123,7 @@ fn faulted<T>(faults: &[Option<T>; LANES]) -> Members {
 }
 
 fn copy_members(space: &Space, from: &[f64], to: &mut [f64], members: Members) {
-    let width = space.packing.replicas_per_batch();
+    let width = space.packing.replicas_per_batch(LANES);
     for member in members.iter() {
         let (from, to) = (&from[member..], &mut to[member..]);
         to.iter_mut().step_by(width).zip(from.iter().step_by(width)).for_each(|(to, from)| *to = *from);

@@ -45,7 +45,7 @@ impl Geometry {
         couplings: &mut Couplings,
         (walls, constraints): (&[Wall], &[Constraint]),
         properties: &Properties,
-        packing: Packing,
+        packing: (Packing, usize),
     ) -> Result<(Space, Self), Error> {
         let Operators { dimension, positions, volumes, share, .. } = operators;
         let (owned, global) =

@@ -35,7 +35,7 @@ impl<R: Real, const D: usize, const C: usize> Mesh<R, D, C> {
         (walls, constraints): (&[Wall], &[Constraint]),
         properties: &Properties,
         has_scalars: bool,
-        packing: Packing,
+        packing: (Packing, usize),
     ) -> Result<Self, Error> {
         let mut couplings = Couplings::new(&operators, properties.viscosities, true);
         let (space, geometry) = Geometry::new(&operators, &mut couplings, (walls, constraints), properties, packing)?;

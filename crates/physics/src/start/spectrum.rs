@@ -36,7 +36,7 @@ pub(super) fn smooth<'a, V: Vector, const D: usize, const C: usize>(
         let noise = Noise { keys, variates: Variates::Gaussian, variance, field: None };
         noise.apply((runner, space), slopes, 1.0, solver.impulse());
     }
-    let members: Members = (0..space.packing().replicas_per_batch()).collect();
+    let members: Members = (0..space.members()).collect();
     for (node, member) in (0..nodes.geometry.owned).flat_map(|node| members.iter().map(move |member| (node, member))) {
         let sum = solver.impulse().get(0, space.slot(node), member)
             + nodes.geometry.volumes[node].sqrt() * white(node, member);
@@ -62,7 +62,7 @@ pub(crate) fn density_variance<V: Vector, const D: usize, const C: usize>(setup:
     } else if properties.capillarity == 0.0 || !properties.is_noisy() {
         return properties.sound_speed_squared / stiffness;
     }
-    let (workspace, width) = (&mut Workspace::<V, D>::new(setup, false), space.packing().replicas_per_batch());
+    let (workspace, width) = (&mut Workspace::<V, D>::new(setup, false), space.members());
     let probes = ((SAMPLES / nodes.max(500.0)).ceil() as usize).next_multiple_of(LANES);
     let key = Key::new(0, Generator::Initial);
     let words = |node: usize| {

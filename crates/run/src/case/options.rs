@@ -159,7 +159,7 @@ options! {
     "Machine" {
         /// Threads of each process [default: all cores]
         threads: Option<u64> = optional(count::<1, 1024>).shown_as("N").indirect(),
-        /// Vector instructions: portable, avx2 or avx512 [default: the widest that are tested]
+        /// Vector instructions: portable, avx2 or avx512 [default: the widest that the processor has]
         instructions: Option<Instructions> = optional(str::parse).shown_as("SET").indirect(),
         /// What MPI ranks share out: auto, replicas or mesh
         distribute: Distribution = or("auto", str::parse).shown_as("WHAT").indirect(),

@@ -37,7 +37,7 @@ pub(crate) unsafe fn write<V: Vector>(list: *mut V::Real, index: usize, value: V
 /// reads or using what it writes. `offsets` points at one offset for each node of a row.
 pub(crate) trait Layout: Sync {
     const PACKING: Packing;
-    const WIDTH: usize = Self::PACKING.nodes_per_row();
+    const WIDTH: usize = Self::PACKING.nodes_per_row(LANES);
 
     /// Number `index` of a list that holds one number per node of the row for each index.
     unsafe fn coefficient<V: Vector>(list: *const V::Real, index: usize) -> V;

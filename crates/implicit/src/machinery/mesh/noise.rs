@@ -64,7 +64,7 @@ pub(crate) struct Noise {
 impl Noise {
     pub fn new(space: &Space, seed: u64, sources: &[Source]) -> Result<Self, Error> {
         let (d, packing) = (space.dimension, space.packing);
-        let (width, members) = (packing.nodes_per_row(), packing.replicas_per_batch());
+        let (width, members) = (packing.nodes_per_row(LANES), packing.replicas_per_batch(LANES));
         let mut starts = vec![0];
         for row in space.nodes.chunks(width) {
             for k in 0..d {
@@ -107,7 +107,7 @@ impl Noise {
 
     /// The normals of one batch.
     pub fn normals_length(&self) -> usize {
-        self.blocks.len() * self.packing.replicas_per_batch() * SIDE
+        self.blocks.len() * self.packing.replicas_per_batch(LANES) * SIDE
     }
 
     /// Draws the normals of a piece of a step, for the batch that begins with `replica`.
@@ -196,7 +196,7 @@ impl Kernel for Task<'_> {
     unsafe fn run<V: Vector>(&self, numbers: Range<usize>) {
         let (&Draw { noise, key, replica, step, sign }, mut tiles) =
             (self.draw, self.tiles.lock().expect("it has one user"));
-        let members = noise.packing.replicas_per_batch();
+        let members = noise.packing.replicas_per_batch(LANES);
         let replicas = std::array::from_fn(|lane| replica.wrapping_add((lane % members) as u32));
         let owners: [usize; SIDE] = std::array::from_fn(|lane| lane / members);
         for (tile, target) in numbers.zip(tiles.iter_mut()) {

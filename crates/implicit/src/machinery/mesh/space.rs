@@ -57,7 +57,7 @@ impl Space {
         }
         let (sent, others) = (0..owned as u32).partition(|&node| is_sent[node as usize]);
 
-        let mut orderer = Orderer::new(&connectivity.graph, &operators.positions, packing.nodes_per_row());
+        let mut orderer = Orderer::new(&connectivity.graph, &operators.positions, packing.nodes_per_row(LANES));
         let (border, interior) = (orderer.dissect(sent), orderer.dissect(others));
         let nodes = orderer.nodes;
         let mut slots: Vec<u32> =
@@ -114,13 +114,13 @@ impl Space {
     /// With this scalar and a zero vector.
     pub fn field(&self, scalar: f64) -> Buffer<f64> {
         let mut field = Buffer::zeros(self.field_length());
-        field.chunks_mut(self.stride()).for_each(|slot| slot[..self.packing.replicas_per_batch()].fill(scalar));
+        field.chunks_mut(self.stride()).for_each(|slot| slot[..self.packing.replicas_per_batch(LANES)].fill(scalar));
         field
     }
 
     /// Where in a field a component of a local node lies, for one member of a batch. The scalar is component 0.
     pub fn place(&self, node: usize, component: usize, member: usize) -> usize {
-        self.slots[node] as usize * self.stride() + component * self.packing.replicas_per_batch() + member
+        self.slots[node] as usize * self.stride() + component * self.packing.replicas_per_batch(LANES) + member
     }
 
     /// Over all processes.
@@ -134,7 +134,7 @@ impl Space {
 
     /// A pass's sums for each member of the batch, over all processes.
     pub fn sum_by_member<const N: usize>(&self, lanes: [Lanes; N]) -> [Lanes; N] {
-        let mut sums = lanes.map(|lanes| self.packing.by_member(lanes, |a, b| a + b));
+        let mut sums = lanes.map(|lanes| self.packing.by_member(lanes, LANES, |a, b| a + b));
         self.sum(sums.as_flattened_mut());
         sums
     }

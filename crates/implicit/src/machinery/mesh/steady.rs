@@ -6,6 +6,7 @@ use fluctfem_schema::{Constraint, Operators, Settings};
 
 use super::buffer::Buffer;
 use super::space::{Space, real_slots};
+use crate::machinery::LANES;
 use crate::machinery::equations::{FixedEdge, SteadyForce};
 
 /// Per volume, as a list of coefficients with `dimension` to a row. There is none if it vanishes on every node.
@@ -18,7 +19,7 @@ pub(crate) fn steady_force(
     constraints: &[Constraint],
     settings: &Settings,
 ) -> Option<Buffer<f64>> {
-    let (d, width, free) = (space.dimension, space.packing.nodes_per_row(), identity(space.dimension));
+    let (d, width, free) = (space.dimension, space.packing.nodes_per_row(LANES), identity(space.dimension));
     let projector = |node| Constraint::find(constraints, operators.global(node)).map_or(&free, |wall| &wall.projector);
     let projectors: Vec<_> = (0..operators.volumes.len()).map(projector).collect();
     let mut list = None;

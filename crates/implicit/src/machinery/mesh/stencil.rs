@@ -65,7 +65,7 @@ pub(crate) struct Source<'a> {
 impl Stencil {
     pub fn new(source: &Source, couplings: &mut Couplings) -> Self {
         let &Source { dimension, packing, nodes, slots, volumes, .. } = source;
-        let (width, stride) = (packing.nodes_per_row(), stride(packing, dimension));
+        let (width, stride) = (packing.nodes_per_row(LANES), stride(packing, dimension));
         let mut stencil = Self::sized(source);
         let (scalars, coefficients) = (&mut *stencil.double.scalars, &mut *stencil.double.coefficients);
         for (slot, &node) in nodes.iter().enumerate() {
@@ -107,7 +107,7 @@ impl Stencil {
 
     /// With its headers and walls, and room for the rest.
     fn sized(&Source { dimension, packing, nodes, connectivity, constraints, .. }: &Source) -> Self {
-        let (width, graph) = (packing.nodes_per_row(), &connectivity.graph);
+        let (width, graph) = (packing.nodes_per_row(LANES), &connectivity.graph);
         let (mut rows, mut walls) = (Vec::with_capacity(nodes.len() / width), Vec::new());
         let (mut first_entry, mut first_coefficient, mut first_edge) = (0, 0, 0);
         let constraint = |&node: &u32| Constraint::find(constraints, node).copied();

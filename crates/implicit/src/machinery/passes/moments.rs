@@ -31,7 +31,7 @@ impl MomentSums {
     /// Over all processes.
     pub fn by_member(self, space: &Space, volumes: [f64; 3]) -> [Measured; LANES] {
         let sums = space.sum_by_member(self.sums);
-        let mut deficits = space.packing.by_member(self.lowest_density, f64::min).map(|lowest| -lowest);
+        let mut deficits = space.packing.by_member(self.lowest_density, LANES, f64::min).map(|lowest| -lowest);
         space.max(&mut deficits);
         std::array::from_fn(|member| {
             let sum = |place: usize| sums[place][member];

@@ -15,6 +15,7 @@ use fluctfem_engine::{Coupling, Couplings};
 use fluctfem_schema::tensor::{Tensor, apply, identity, pairs};
 use fluctfem_schema::{Constraint, Matrix, entries};
 
+use crate::machinery::LANES;
 use crate::machinery::mesh::space::Space;
 use crate::machinery::passes::constants::Constants;
 use crate::machinery::passes::context::Context;
@@ -76,7 +77,7 @@ impl Factored {
     }
 
     pub fn scratch(&self, space: &Space) -> Scratch {
-        let members = space.packing.replicas_per_batch();
+        let members = space.packing.replicas_per_batch(LANES);
         let stack = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(members, Par::Seq));
         Scratch { columns: vec![0.0; self.symbolic.nrows() * members], stack: Some(stack) }
     }
@@ -86,7 +87,7 @@ impl Factored {
         let (space, Stiff { residual, corrections: [correction, _] }) = (context.space, context.fields.stiff());
         let (residual, correction) = (&**residual, &mut **correction);
         let (unknowns, members, size) =
-            (self.symbolic.nrows(), space.packing.replicas_per_batch(), space.dimension + 1);
+            (self.symbolic.nrows(), space.packing.replicas_per_batch(LANES), space.dimension + 1);
         let density_scale = -context.constants.sound_speed_squared / context.constants.density;
         for (node, volume) in space.volumes.iter().enumerate() {
             for component in 0..size {

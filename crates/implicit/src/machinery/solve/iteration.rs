@@ -114,7 +114,7 @@ fn limit(kernels: &WeightKernels, context: &mut Context) -> Lanes {
     let [limited, _] = context.pass(&kernels.find_affordable, (), &[Sent::ForWeights]);
     context.pass(&kernels.scale, (), &[]);
     context.runner.passes += 2;
-    context.space.packing.by_member(limited, |a, b| a + b)
+    context.space.packing.by_member(limited, LANES, |a, b| a + b)
 }
 
 struct Solve<'a, 'b> {

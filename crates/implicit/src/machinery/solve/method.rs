@@ -9,6 +9,7 @@ use fluctfem_schema::{Constraint, Error, Matrix};
 
 use super::chebyshev;
 use super::factored::Factored;
+use crate::machinery::LANES;
 use crate::machinery::mesh::space::Space;
 use crate::machinery::passes::constants::Constants;
 use crate::machinery::passes::context::Context;
@@ -97,7 +98,7 @@ impl Method {
         let (space, Constants { tau, dt, density, .. }) = (context.space, context.constants);
         context.fields.double.iterate.copy_from_slice(context.state);
         for record in context.fields.double.iterate.chunks_exact_mut(space.stride()) {
-            record[..space.packing.replicas_per_batch()].iter_mut().for_each(|scalar| *scalar -= density);
+            record[..space.packing.replicas_per_batch(LANES)].iter_mut().for_each(|scalar| *scalar -= density);
         }
         // With θ = 1 the residual of the old state is the whole explicit increment.
         context.constants.tau = dt;
