@@ -57,8 +57,7 @@ impl<R: Real, const N: usize> ConjugateGradients<R, N> {
         let combine = |y: &mut Field<R>, own: Lanes, factor: Lanes, x: &Field<R>| {
             runner.over(space, |pass| {
                 let (y, x) = (pass.vector::<_, N>(y), pass.vector::<_, N>(x));
-                let (own, factor) = (V::from_lanes(own), V::from_lanes(factor));
-                pass.each(move |i| y.set(i, y.at(i) * own + x.at(i) * factor));
+                pass.each(move |i| y.set(i, y.at(i) * V::from_lanes(own) + x.at(i) * V::from_lanes(factor)));
             })
         };
         let one = [1.0; LANES];

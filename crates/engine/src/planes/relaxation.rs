@@ -136,7 +136,7 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
     /// reflected in the midpoint instead, and what the residual would have added is spread over them by mass.
     fn finish_stiff<V: Vector<Real = R>>(&self, system: &System<V, N>, field: &mut Field<R>, stiff: Members) {
         let (space, width) = (system.space, system.space.members());
-        let is_stiff = V::from_lanes(std::array::from_fn(|lane| f64::from(stiff.contains(lane % width))));
+        let is_stiff = std::array::from_fn(|lane| f64::from(stiff.contains(lane % width)));
         system.runner.over(space, |pass| {
             let (x, right_side, midpoint) =
                 (pass.vector(field), pass.vector(&self.right_side), pass.vector(self.solution.shared()));
@@ -147,13 +147,12 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
             let [loose] = space.summed(pass.sum(move |i| [mass(i) * free.is_loose(i)]));
             let mean =
                 residual.map(|sum| std::array::from_fn::<_, LANES, _>(|m| sum[m] / loose[m].max(f64::MIN_POSITIVE)));
-            let mean = Components::<V, N>::from_lanes(&mean);
             pass.each(move |i| {
                 let mut after = by_fluxes(x.at(i), mass(i), content(i));
-                let reflected =
-                    (after - free.project(i, after)) + free.project(i, (midpoint.at(i) + mean) * 2.0 - x.at(i));
+                let reflected = (after - free.project(i, after))
+                    + free.project(i, (midpoint.at(i) + Components::from_lanes(&mean)) * 2.0 - x.at(i));
                 for k in 0..N {
-                    after[k] = V::zero().if_below(is_stiff * mass(i), reflected[k], after[k]);
+                    after[k] = V::zero().if_below(V::from_lanes(is_stiff) * mass(i), reflected[k], after[k]);
                 }
                 x.set(i, after);
             });
@@ -170,5 +169,6 @@ fn inertia<V: Vector>(mass: V) -> V {
 /// x after the step, where the fluxes leave M x at `content` halfway.
 #[formula]
 fn by_fluxes<V: Vector, const N: usize>(x: Components<V, N>, mass: V, content: Components<V, N>) -> Components<V, N> {
-    x + (content - x * mass) * (V::splat(2.0) / inertia(mass))
+    // Not fused, so that a uniform x cancels exactly.
+    x + (content - (x * mass)) * (V::splat(2.0) / inertia(mass))
 }

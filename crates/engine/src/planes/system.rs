@@ -72,7 +72,7 @@ impl<'a, V: Vector, const N: usize> System<'a, V, N> {
                 break;
             }
             self.space.exchange([&mut *solution]);
-            let active = V::from_lanes(std::array::from_fn(|lane| f64::from(pending.contains(lane % width))));
+            let active = std::array::from_fn(|lane| f64::from(pending.contains(lane % width)));
             let [met] = self.space.summed(self.runner.over(self.space, |pass| {
                 let (x, right_side, gain) = (pass.vector(&mut *solution), pass.vector(right_side), pass.scalar(gain));
                 let (stiffness, weight) = (pass.stiffness(self.stiffness), self.weight);
@@ -81,7 +81,7 @@ impl<'a, V: Vector, const N: usize> System<'a, V, N> {
                     // SAFETY: the matrix couples only neighbours, and the tree never gives those to two threads at once.
                     let friction = unsafe { stiffness.times_unchecked(x, i) };
                     let residual = free.project(i, right_side.at(i) - x.at(i) * mass(i) - friction * weight);
-                    x.set(i, x.at(i) + residual * (gain.at(i) * active));
+                    x.set(i, x.at(i) + residual * (gain.at(i) * V::from_lanes(active)));
                     [gain.at(i) * residual.dot(residual)]
                 })
             }));

@@ -90,11 +90,11 @@ impl<'s, V: Vector> Pass<'s, '_, V> {
     /// A variate of unit variance at each node.
     pub fn variates(&self, Keys(keys): Keys, kind: Variates) -> impl Fn(Node<'s>) -> V + Sync + Copy + use<'s, V> {
         let (labels, lanes_are_nodes): (&'s [u32], _) = (&self.space.labels, self.space.packing == Packing::Nodes);
-        let key = keys.map(|words| V::Single::from_array(words.map(f32::from_bits)));
+        let [low, high] = keys.map(|words| words.map(f32::from_bits));
         move |node| {
             // SAFETY: a space has a label for each node of each row.
             let label = unsafe { super::constants::number(labels.as_ptr().cast(), node.row, lanes_are_nodes) };
-            let [first, second] = threefry([label, word(0)], key);
+            let [first, second] = threefry([label, word(0)], [V::Single::from_array(low), V::Single::from_array(high)]);
             V::widen(if kind == Variates::Light {
                 light(uniform(first))
             } else {

@@ -49,6 +49,8 @@ impl Real for f32 {
 }
 
 /// A plain number on the right of an operator stands for itself in every lane.
+///
+/// It is not `Sync`, so no kernel can capture one. A vector then never exists in code that lacks its instructions.
 pub trait Vector:
     Copy
     + Add<Output = Self>
@@ -61,8 +63,6 @@ pub trait Vector:
     + Mul<f64, Output = Self>
     + AddAssign
     + SubAssign
-    + Send
-    + Sync
     + 'static
 {
     type Real: Real;

@@ -87,9 +87,8 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
         runner.over(space, |pass| {
             let (temperature, spare) = (pass.scalar(&mut flow.scalars[heat.place]), pass.scalar(&scratch.loans[0]));
             let (inverse_volume, density) = (pass.constants(&nodes.inverse_volumes), flow.density.read(pass));
-            let fraction = V::from_lanes(fraction);
             pass.each(move |i| {
-                let given = spare.at(i) * spare.at(i).if_below(V::zero(), V::one(), fraction);
+                let given = spare.at(i) * spare.at(i).if_below(V::zero(), V::one(), V::from_lanes(fraction));
                 temperature.set(i, temperature.at(i) - given * inverse_volume.at(i) / density.at(i));
             });
         });

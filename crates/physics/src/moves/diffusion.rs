@@ -39,9 +39,13 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
             runner.over(space, |pass| {
                 let (impulse, velocity) = (pass.scalar(diffusion.impulse()), pass.vector(scratch.friction.midpoint()));
                 let (volume, density) = (pass.constants(&nodes.volumes), flow.density.read(pass));
-                let slope = Components::<V, D>::splat(&scalar.gradient.map(|slope| slope * dt / 2.0));
+                let slope = scalar.gradient.map(|slope| slope * dt / 2.0);
                 pass.each(move |i| {
-                    impulse.set(i, impulse.at(i) - volume.at(i) * density.at(i) * velocity.at(i).dot(slope))
+                    impulse.set(
+                        i,
+                        impulse.at(i)
+                            - volume.at(i) * density.at(i) * velocity.at(i).dot(Components::<V, D>::splat(&slope)),
+                    )
                 });
             });
         }

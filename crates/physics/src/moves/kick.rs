@@ -14,8 +14,9 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
         self.runner.over(self.space, |pass| {
             let (velocity, acceleration) =
                 (pass.vector(&mut self.flow.velocity), pass.vector(&self.scratch.acceleration));
-            let uniform = Components::<V, C>::from_lanes(&uniform);
-            pass.each(move |i| velocity.set(i, velocity.at(i) + (acceleration.at(i) + uniform) * dt));
+            pass.each(move |i| {
+                velocity.set(i, velocity.at(i) + (acceleration.at(i) + Components::<V, C>::from_lanes(&uniform)) * dt)
+            });
         });
         for thrust in &self.setup.thrusts {
             thrust.record(self.runner, self.setup, (&self.flow.density, &self.scratch.pressure), dt, self.tallies);
