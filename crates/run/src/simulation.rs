@@ -6,7 +6,7 @@ use fluctfem_cli::{Error, Result};
 use fluctfem_schema::{Ensemble, Failure, Field, Operators, Precision, Scheme, Series, State};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::advice;
+use crate::advice::{self, Extremes};
 use crate::case::Case;
 use crate::checksum::Checksum;
 use crate::load::{self, Loaded, Portion};
@@ -28,6 +28,7 @@ pub struct Simulation {
     pub(crate) checksum: Checksum,
     ensemble: Box<dyn Ensemble>,
     pool: ThreadPool,
+    has_warned_of_round_off: bool,
 }
 
 impl Simulation {
@@ -51,7 +52,9 @@ impl Simulation {
                     .map_err(|fault| if setup.extent.nodes == 1 { Error::input(SINGLE_NODE) } else { fault })?;
             checksum.add_walls(setup.extent.dimension, &setup.walls);
             let refusal = match pool.install(|| build(&mut setup, operators)) {
-                Ok(ensemble) => return Ok(Self { setup, portion, checksum, ensemble, pool }),
+                Ok(ensemble) => {
+                    return Ok(Self { setup, portion, checksum, ensemble, pool, has_warned_of_round_off: false });
+                }
                 Err(refusal) => refusal,
             };
             setup = setup.with_older_scheme().ok_or_else(|| refusal.clone())??;
@@ -94,9 +97,15 @@ impl Simulation {
         State::at_rest(self.ensemble.fields(), self.portion.volumes.len())
     }
 
-    /// Takes steps and records nothing.
+    /// Takes steps and records nothing. The round-off is judged whenever the count of steps has doubled.
     pub fn advance(&mut self, steps: u64) -> Vec<Failure> {
-        self.work(|ensemble| ensemble.advance(steps, 0, &mut Series::default()))
+        let before = self.ensemble.step();
+        let failures = self.work(|ensemble| ensemble.advance(steps, 0, &mut Series::default()));
+        if !self.has_warned_of_round_off && before.checked_ilog2() < self.ensemble.step().checked_ilog2() {
+            let warning = self.warning_of_round_off(self.portion.replicas.clone().next());
+            self.has_warned_of_round_off = warning.inspect(|warning| self.setup.world.console.warn(warning)).is_some();
+        }
+        failures
     }
 
     /// What happened, and the remedy.
@@ -157,6 +166,16 @@ impl Simulation {
     }
 
     /// Collective. Judges by one living replica of each process.
+    pub(crate) fn warning_of_round_off(&self, replica: Option<u32>) -> Option<String> {
+        let (setup, ensemble) = (&self.setup, self.ensemble());
+        let mut state = (setup.settings.precision == Precision::Single).then(|| self.blank_state())?;
+        replica.into_iter().for_each(|replica| ensemble.state(replica, &mut state));
+        let join = |a: Vec<Extremes>, b: Vec<Extremes>| a.into_iter().zip(b).map(|(a, b)| a.join(b)).collect();
+        let ranges = setup.world.gather(&Extremes::of_each(ensemble.fields(), &state)).into_iter().reduce(join)?;
+        advice::round_off_warning(setup, ensemble.summary(), ensemble.fields(), &ranges, ensemble.step())
+    }
+
+    /// Collective. Likewise.
     pub(crate) fn warning_of_fast_flow(&self, replica: Option<u32>) -> Option<String> {
         advice::slowest_diffusion(&self.setup)?;
         let mut state = self.blank_state();

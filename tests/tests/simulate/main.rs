@@ -8,6 +8,7 @@ mod failure;
 mod fluids;
 mod format_1;
 mod physics;
+mod precision;
 mod resume;
 mod running;
 mod starts;

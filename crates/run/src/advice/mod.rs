@@ -4,6 +4,7 @@ mod failures;
 mod mixture;
 mod openings;
 mod phases;
+mod precision;
 mod remarks;
 mod spacings;
 mod step;
@@ -16,6 +17,7 @@ use fluctfem_schema::Summary;
 pub(crate) use failures::explain;
 pub(crate) use mixture::{largest_speed_times_spacing, peclet_warning, slowest_diffusion, strays};
 pub(crate) use phases::pinning_warning;
+pub(crate) use precision::{Extremes, round_off_warning};
 pub(crate) use remarks::Remarks;
 pub(crate) use spacings::Spacings;
 

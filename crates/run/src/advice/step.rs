@@ -7,7 +7,7 @@ use crate::case::Distribution;
 use crate::setup::Setup;
 use crate::wording::{counted, rounded};
 
-/// Density then fluctuates by 1e-4 of itself, which single precision holds to three digits.
+/// A scalar then fluctuates by 1e-4 of itself, which single precision holds to three digits.
 const MOST_MOLECULES_IN_SINGLE: f64 = 1e8;
 
 pub(super) fn advise(setup: &Setup, summary: &Summary, remarks: &mut Remarks) {
@@ -43,9 +43,9 @@ pub(super) fn advise(setup: &Setup, summary: &Summary, remarks: &mut Remarks) {
 
     let most = molecules.unwrap_or(0.0) * extent.largest_volume / extent.smallest_volume;
     remarks.warn_if(
-        settings.precision == Precision::Single && most > MOST_MOLECULES_IN_SINGLE,
+        settings.precision == Precision::Single && (settings.heat.is_some() || settings.mixture.is_some()) && most > MOST_MOLECULES_IN_SINGLE,
         format!(
-            "on the largest node density fluctuates by only {} of itself, too little for --precision single; use double",
+            "on the largest node the temperature or concentration fluctuates by only {} of itself, too little for --precision single; use double",
             rounded(most.powf(-0.5))
         ),
     );

@@ -80,7 +80,7 @@ impl Run {
     pub fn execute(self, must_stop: &dyn Fn() -> bool) -> Result<()> {
         let Self { mut simulation, start, mut output } = self;
         let History { status, steps_done, .. } = *output.history();
-        let (mut fast_flow, mut pinning) = (None, None);
+        let mut doubts = Vec::new();
         if status == Status::Finished && Some(steps_done) == simulation.case().steps {
             output.tidy()?;
         } else {
@@ -89,11 +89,12 @@ impl Run {
                 start.is_some() && simulation.warning_of_fast_flow(Some(simulation.portion.replicas.start)).is_some();
             let was_pinned = simulation.warning_of_pinning(Some(simulation.portion.replicas.start)).is_some();
             let survivor = Stepper::new(&mut simulation, start, &mut output, must_stop).run()?;
-            fast_flow = simulation.warning_of_fast_flow(survivor).filter(|_| !was_warned);
-            pinning = simulation.warning_of_pinning(survivor).filter(|_| !was_pinned && survivor.is_some());
+            doubts.extend(simulation.warning_of_fast_flow(survivor).filter(|_| !was_warned));
+            doubts.extend(simulation.warning_of_pinning(survivor).filter(|_| !was_pinned && survivor.is_some()));
+            doubts.extend(simulation.warning_of_round_off(survivor));
         }
         let mut remarks = report::closing(&simulation, output.path(), output.history());
-        remarks.warnings.extend(fast_flow.into_iter().chain(pinning));
+        remarks.warnings.extend(doubts);
         let world = &simulation.setup.world;
         world.delegate(|| remarks.tell(world.console.as_ref()))
     }
