@@ -106,7 +106,12 @@ impl<R: Real, const D: usize, const C: usize> Setup<R, D, C> {
         }
 
         let reservoirs = walls.iter().filter_map(|wall| Some(wall.kind.outside_density()? / units.density));
-        let coexisting = isotherm.phases().into_iter().flat_map(|phases| [phases.start, phases.end]);
+        // Without an interface the other phase cannot form.
+        let coexisting = isotherm
+            .phases()
+            .filter(|_| properties.capillarity > 0.0)
+            .into_iter()
+            .flat_map(|phases| [phases.start, phases.end]);
         let stiffness = |density| {
             heat.map_or(isotherm.stiffness(density), |heat| {
                 isotherm.adiabatic_stiffness(density, hottest / heat.rest, heat.capacity * heat.rest)

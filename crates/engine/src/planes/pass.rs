@@ -109,6 +109,19 @@ impl<'s, V: Vector> Pass<'s, '_, V> {
         first: impl Fn(Node<'s>) -> T + Sync + Copy,
         second: impl Fn(Node<'s>, T) -> ([V; S], [V; M]) + Sync + Copy,
     ) -> ([Lanes; S], [Lanes; M]) {
+        self.in_groups(
+            #[inline(always)]
+            move |[node]: [Node<'s>; 1]| [first(node)],
+            second,
+        )
+    }
+
+    /// Likewise, with a first stage that takes `K` rows side by side. It may get the last row more than once.
+    pub(super) fn in_groups<T: Copy, const K: usize, const S: usize, const M: usize>(
+        &self,
+        first: impl Fn([Node<'s>; K]) -> [T; K] + Sync + Copy,
+        second: impl Fn(Node<'s>, T) -> ([V; S], [V; M]) + Sync + Copy,
+    ) -> ([Lanes; S], [Lanes; M]) {
         let rows = self.patch.map(|patch| &patch.rows[..]);
         let work = |places: Range<usize>| {
             V::enabled(
@@ -130,10 +143,10 @@ impl<'s, V: Vector> Pass<'s, '_, V> {
 
 /// The places must be this thread's alone, and lie within the patch, or else within the rows of the space of `'s`.
 #[inline(always)]
-fn run<'s, V: Vector, T: Copy, const S: usize, const M: usize>(
+fn run<'s, V: Vector, T: Copy, const K: usize, const S: usize, const M: usize>(
     patch: Option<&[u32]>,
     places: Range<usize>,
-    first: impl Fn(Node<'s>) -> T,
+    first: impl Fn([Node<'s>; K]) -> [T; K],
     second: impl Fn(Node<'s>, T) -> ([V; S], [V; M]),
 ) -> Totals<S, M> {
     let node = |place: usize| Node {
@@ -142,18 +155,27 @@ fn run<'s, V: Vector, T: Copy, const S: usize, const M: usize>(
         brand: PhantomData,
         thread: PhantomData,
     };
+    const { assert!(STAGED.is_multiple_of(K)) };
     let mut totals = Totals([[0.0; LANES]; S], [[f64::NEG_INFINITY; LANES]; M]);
     let (mut maxima, length) = ([V::splat(f64::NEG_INFINITY); M], if size_of::<T>() == 0 { STRETCH } else { STAGED });
     for stretch in places.clone().step_by(STRETCH) {
         let (mut sums, end) = ([V::zero(); S], places.end.min(stretch + STRETCH));
         for start in (stretch..end).step_by(length) {
             let (mut between, places) = ([MaybeUninit::uninit(); STAGED], start..end.min(start + length));
-            for place in places.clone() {
-                between[place % STAGED].write(first(node(place)));
+            for place in places.clone().step_by(K) {
+                let mut nodes = [node(place); K];
+                for k in 1..K {
+                    nodes[k] = node((place + k).min(places.end - 1));
+                }
+                let results = first(nodes);
+                for k in 0..K {
+                    between[(place - start + k) % STAGED].write(results[k]);
+                }
             }
             for place in places {
                 // SAFETY: the loop above has written it.
-                let (terms, candidates) = second(node(place), unsafe { between[place % STAGED].assume_init() });
+                let (terms, candidates) =
+                    second(node(place), unsafe { between[(place - start) % STAGED].assume_init() });
                 for k in 0..S {
                     sums[k] += terms[k];
                 }

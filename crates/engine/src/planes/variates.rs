@@ -40,21 +40,24 @@ fn word<W: Bits>(bits: u32) -> W {
     W::fill(f32::from_bits(bits))
 }
 
+/// Of `K` counters side by side, since each is one long chain of operations.
 #[inline(always)]
-fn threefry<W: Bits>(counter: [W; 2], [first, second]: [W; 2]) -> [W; 2] {
-    const TURNS: [[u32; 4]; 2] = [[13, 15, 26, 6], [17, 29, 16, 24]];
+fn threefry<W: Bits, const K: usize>(mut states: [[W; 2]; K], [first, second]: [W; 2]) -> [[W; 2]; K] {
     let key = [first, second, first.xor(second).xor(word(0x1bd1_1bda))];
-    let (mut a, mut b) = (counter[0].wrapping_add(key[0]), counter[1].wrapping_add(key[1]));
-    for block in 1..=3 {
-        for places in TURNS[(block - 1) % 2] {
-            a = a.wrapping_add(b);
-            b = b.rotate_left(places).xor(a);
-        }
-        a = a.wrapping_add(key[block % 3]);
-        b = b.wrapping_add(key[(block + 1) % 3].wrapping_add(word(block as u32)));
+    macro_rules! rounds {
+        ($($block:literal: $($places:literal)*;)*) => {$(
+            for [a, b] in &mut states {
+                *a = a.wrapping_add(key[$block % 3]);
+                *b = b.wrapping_add(key[($block + 1) % 3].wrapping_add(word($block)));
+            }
+            $(for [a, b] in &mut states {
+                *a = a.wrapping_add(*b);
+                *b = b.rotate_left($places).xor(*a);
+            })*
+        )*};
     }
-    a = a.wrapping_add(b);
-    [a, b.rotate_left(TURNS[1][0]).xor(a)]
+    rounds!(0: 13 15 26 6; 1: 17 29 16 24; 2: 13 15 26 6; 3: 17;);
+    states
 }
 
 /// Between −1 and 1.
@@ -87,20 +90,33 @@ fn normal<W: Vector>(radial: W, angular: W) -> W {
 
 #[kernels]
 impl<'s, V: Vector> Pass<'s, '_, V> {
-    /// A variate of unit variance at each node.
-    pub fn variates(&self, Keys(keys): Keys, kind: Variates) -> impl Fn(Node<'s>) -> V + Sync + Copy + use<'s, V> {
-        let (labels, lanes_are_nodes): (&'s [u32], _) = (&self.space.labels, self.space.packing == Packing::Nodes);
+    /// Gives the kernel a variate of unit variance at each node.
+    pub fn each_with_variate(&self, Keys(keys): Keys, kind: Variates, kernel: impl Fn(Node<'s>, V) + Sync + Copy) {
+        let (labels, lanes_are_nodes) = (&self.space.labels[..], self.space.packing == Packing::Nodes);
         let [low, high] = keys.map(|words| words.map(f32::from_bits));
-        move |node| {
-            // SAFETY: a space has a label for each node of each row.
-            let label = unsafe { super::constants::number(labels.as_ptr().cast(), node.row, lanes_are_nodes) };
-            let [first, second] = threefry([label, word(0)], [V::Single::from_array(low), V::Single::from_array(high)]);
-            V::widen(if kind == Variates::Light {
-                light(uniform(first))
+        let draw = move |nodes: [Node<'s>; 4]| {
+            let (mut counters, mut variates) = ([[word(0); 2]; 4], [V::Single::zero(); 4]);
+            for k in 0..4 {
+                // SAFETY: a space has a label for each node of each row.
+                counters[k][0] =
+                    unsafe { super::constants::number(labels.as_ptr().cast(), nodes[k].row, lanes_are_nodes) };
+            }
+            let words = threefry(counters, [V::Single::from_array(low), V::Single::from_array(high)]);
+            if kind == Variates::Light {
+                for k in 0..4 {
+                    variates[k] = light(uniform(words[k][0]));
+                }
             } else {
-                normal(uniform(first), uniform(second))
-            })
-        }
+                for k in 0..4 {
+                    variates[k] = normal(uniform(words[k][0]), uniform(words[k][1]));
+                }
+            }
+            variates
+        };
+        self.in_groups(draw, move |node, variate| {
+            kernel(node, V::widen(variate));
+            ([], [])
+        });
     }
 }
 
@@ -130,7 +146,7 @@ mod tests {
                     [[u32::MAX; 2], [u32::MAX; 2], [0xfd36_d048, 0x2d17_272c]],
                     [[0x243f_6a88, 0x85a3_08d3], [0x1319_8a2e, 0x0370_7344], [0xba3e_4725, 0xf27d_669e]],
                 ] {
-                    let found = threefry::<V::Single>(counter.map(word), key.map(word));
+                    let [found] = threefry::<V::Single, 1>([counter.map(word)], key.map(word));
                     assert_eq!(found.map(|words| first(words).to_bits()), expected);
                 }
             }
@@ -174,7 +190,8 @@ mod tests {
         const SIDE: u64 = 100;
         let variate = |[moment, replica, label]: [u64; 3]| {
             let key = absorb(absorb(1, moment), replica);
-            let [bits, _] = threefry::<Words>([label as u32, 0].map(word), [key as u32, (key >> 32) as u32].map(word));
+            let [[bits, _]] =
+                threefry::<Words, 1>([[label as u32, 0].map(word)], [key as u32, (key >> 32) as u32].map(word));
             f64::from(first(light(uniform(bits))))
         };
         for (part, bit) in (0..3).flat_map(|part| [0, 1, 15, 16, 30, 31].map(|bit| (part, bit))) {

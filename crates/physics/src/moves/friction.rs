@@ -57,9 +57,7 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
             let (hidden, density) = (pass.vector::<_, C>(&mut flow.velocity).0[D], flow.density.read(pass));
             let (shortest, inverse_volume) = (pass.constants(&nodes.shortest), pass.constants(&nodes.inverse_volumes));
             let heat = setup.heat.map(|heat| (heat, pass.scalar(&mut flow.scalars[heat.place])));
-            let variate = pass.variates(stage.keys(space, Stream::Hidden), Variates::Gaussian);
-            let draw = move |i| if thermal_energy > 0.0 { variate(i) } else { V::zero() };
-            pass.in_stages(draw, move |i, variate| {
+            pass.each_with_variate(stage.keys(space, Stream::Hidden), Variates::Gaussian, move |i, variate| {
                 let (before, inverse_density) = (hidden.at(i), density.at(i).recip());
                 let kept = exp(shortest.at(i) * (-dt * viscosity) * inverse_density);
                 let energy = match heat {
@@ -71,7 +69,6 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
                 if let Some((heat, temperature)) = heat {
                     temperature.set(i, temperature.at(i) + (before - after) * (before + after) * (0.5 / heat.capacity));
                 }
-                ([], [])
             });
         });
     }

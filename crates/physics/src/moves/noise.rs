@@ -41,19 +41,15 @@ impl<R: Real> Noise<'_, R> {
         columns: &mut Field<R>,
     ) {
         runner.over(space, |pass| {
-            let (columns, variate) = (pass.scalar(&mut *columns), pass.variates(self.keys, self.variates));
-            let (variance, spread) = (self.variance, self.variance.constant.sqrt());
-            let Some((ColumnMean { weights, scatter }, field)) = mean.zip(self.field) else {
-                return pass.each(move |k| columns.set(k, variate(k) * spread));
-            };
-            let (mean, scatter) = (pass.product(weights, field.shared()), pass.constants(scatter));
-            pass.in_stages(
-                move |k| variance.of_column(mean(k)[0], scatter.at(k)).sqrt(),
-                move |k, spread| {
-                    columns.set(k, variate(k) * spread);
-                    ([], [])
-                },
-            );
+            let (columns, variance, spread) =
+                (pass.scalar(&mut *columns), self.variance, self.variance.constant.sqrt());
+            let mean = mean
+                .zip(self.field)
+                .map(|(mean, field)| (pass.product(&mean.weights, field.shared()), pass.constants(&mean.scatter)));
+            pass.each_with_variate(self.keys, self.variates, move |k, variate| match mean {
+                Some((mean, scatter)) => columns.set(k, variate * variance.of_column(mean(k)[0], scatter.at(k)).sqrt()),
+                None => columns.set(k, variate * spread),
+            });
         });
         space.exchange([columns]);
     }
