@@ -14,10 +14,17 @@ pub(crate) struct Density<R> {
     pub origin: f64,
 }
 
-/// Adding this to δ and taking it away drops the digits that ρ lacks in a file. So a checkpoint gives the same δ back.
-#[inline(always)]
-fn grain<R: Real>(origin: f64) -> f64 {
-    if R::IS_SINGLE { 1.0 / f64::from(1 << 25) } else { origin }
+/// In single precision only a smaller δ has digits that ρ lacks in double precision.
+const TINY: f64 = 1.0 / (1 << 25) as f64;
+
+/// Drops the digits of δ that ρ lacks in a file, so that a checkpoint gives the same δ back.
+#[formula]
+fn storable<V: Vector>(excess: V, origin: f64) -> V {
+    if V::Real::IS_SINGLE {
+        excess.max(-excess).if_below(V::splat(TINY / 2.0), excess + TINY - TINY, excess)
+    } else {
+        excess + origin - origin
+    }
 }
 
 impl<R: Real> Density<R> {
@@ -27,8 +34,10 @@ impl<R: Real> Density<R> {
 
     /// As [`DensityView::set`] rounds it.
     pub fn set(&mut self, slot: usize, member: usize, density: f64) {
-        let (round, grain) = (|value: f64| -> f64 { R::round(value).into() }, grain::<R>(self.origin));
-        let excess = round(round(round(density - self.origin) + grain) - grain);
+        let round = |value: f64| -> f64 { R::round(value).into() };
+        let (excess, grain) = (round(density - self.origin), if R::IS_SINGLE { TINY } else { self.origin });
+        let excess =
+            if R::IS_SINGLE && excess.abs() >= TINY / 2.0 { excess } else { round(round(excess + grain) - grain) };
         self.excess.set(0, slot, member, excess);
         self.root.set(0, slot, member, round(excess + round(self.origin)).sqrt());
     }
@@ -68,8 +77,7 @@ impl<'s, V: Vector, F> DensityView<'s, V, F> {
 #[formula]
 impl<'s, V: Vector> DensityView<'s, V, &'s mut Field<V::Real>> {
     pub fn set(self, node: Node<'s>, excess: V) {
-        let grain = grain::<V::Real>(self.origin);
-        let excess = excess + grain - grain;
+        let excess = storable(excess, self.origin);
         self.excess.set(node, excess);
         self.root.set(node, (excess + self.origin).sqrt());
     }

@@ -63,15 +63,18 @@ fn an_insulated_box_keeps_its_energy_at_any_tolerance() {
 fn the_energy_holds_over_a_long_run_with_gravity_and_in_single_precision() {
     let case = Case::new(BoxMesh { distortion: 0.12, ..cube(Element::Tri, SPACINGS[1], 4, [true, false, false]) }, 1.0);
     let case = case.wall("ymin", no_slip([0.0; 3])).with_heat(20.0).with(|s| s.tolerance = 1e-4).at_longest_substep();
-    for (what, case, bound) in [
-        ("double", case.clone(), 1e-11),
-        ("single", case.clone().with(|s| s.precision = Precision::Single), 1e-4),
-        ("gravity", case.with(|s| s.acceleration[1] = -2e-3), 1e-4),
-    ] {
+    for (what, case, bound) in
+        [("double", case.clone(), 1e-11), ("single", case.clone().with(|s| s.precision = Precision::Single), 1e-4)]
+    {
         let found = imbalance(&case.at_equilibrium(1).advance(longer(20_000), 100), &[]);
         println!("{what}: {found:.1e}");
         assert!(found < bound, "{what}: {found}");
     }
+    // Under gravity it is a random walk, whose largest departure varies threefold from path to path.
+    let path = |seed| case.clone().with(|s| (s.seed, s.acceleration[1]) = (seed, -2e-3)).at_equilibrium(1);
+    let found = Estimate::of((0..8).map(|seed| imbalance(&path(seed).advance(longer(20_000), 100), &[])));
+    println!("gravity: {found:?}");
+    assert!(found.mean < 1e-4, "gravity: {found:?}");
 }
 
 #[test]

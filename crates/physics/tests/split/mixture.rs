@@ -81,7 +81,9 @@ fn solute_is_conserved_at_any_tolerance_and_is_never_clipped() {
         let mut run = case.at_equilibrium(1);
         let solute = run.advance(60, 1).column("solute_mass");
         assert!(solute.iter().all(|mass| (mass / solute[0] - 1.0).abs() < 1e-13), "{element:?}");
-        assert_eq!(run.ensemble.counts().stray_concentrations > 0, molecules < 5.0, "{element:?}");
+        // A corner node has an eighth of the molecules, so even among 83 it strays now and then.
+        let strays = run.ensemble.counts().stray_concentrations as f64 / (60 * case.nodes()) as f64;
+        assert_eq!(strays > 1e-2, molecules < 5.0, "{element:?}: {strays}");
     }
 }
 
@@ -143,7 +145,7 @@ fn giant_fluctuations_follow_theory_and_level_off_under_gravity() {
         run.advance(800, 0);
         let modes = [1, 2, 4, 10];
         let shapes = modes.map(|mode| [0.0, PI / 2.0].map(|at| case.by_position(|x| (number(mode) * x[0] + at).sin())));
-        let found = each_replica(&mut run, 1000, 12, |columns| {
+        let found = each_replica(&mut run, 3000, 12, |columns| {
             shapes
                 .each_ref()
                 .map(|pair| pair.iter().map(|shape| amplitude(&case, &columns[3], 0.5, shape).powi(2) / 2.0).sum())

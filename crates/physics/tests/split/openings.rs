@@ -222,7 +222,7 @@ fn the_noise_of_the_flow_at_rest_gives_the_conductance() {
     let flow = last_rate(&pushed.run(1).advance(300, 1), "outflow_xmax", dt) / density;
     let conductance = flow / (excess * density * rest.settings.sound_speed_squared);
 
-    let samples = rest.at_equilibrium(32).advance(32_000, lag);
+    let samples = rest.at_equilibrium(96).advance(32_000, lag);
     let from_noise = |(left, right): (Vec<f64>, Vec<f64>)| {
         let passed: Vec<f64> = left.iter().zip(right).map(|(left, right)| (right - left) / (2.0 * density)).collect();
         let square = |rows: usize| mean(passed.iter().zip(&passed[rows..]).map(|(a, b)| (b - a).powi(2)));
@@ -257,8 +257,8 @@ fn what_passes_the_openings_closes_the_mass_balance() {
 
 #[test]
 fn a_stretched_liquid_nucleates_and_its_bubble_reaches_the_reservoirs() {
-    let liquid = Case::new(cube(Element::Quad, 1.0, 16, [false; 3]), 10.0).van_der_waals(0.85, 1.55, 0.04);
-    let open = |case: Case, name| case.wall(name, WallKind::Reservoir { density: 1.55 });
+    let liquid = Case::new(cube(Element::Quad, 1.0, 16, [false; 3]), 10.0).van_der_waals(0.85, 1.57, 0.04);
+    let open = |case: Case, name| case.wall(name, WallKind::Reservoir { density: 1.57 });
     let case = ["xmin", "xmax", "ymin", "ymax"].into_iter().fold(liquid, open).with(|s| s.tolerance = 1e-3);
     for vapour in case.run(8).advance(25, 1).by_replica("vapour_volume") {
         // The nodes off the openings have 88% of the volume.

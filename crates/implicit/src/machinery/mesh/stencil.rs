@@ -9,6 +9,7 @@ use super::buffer::Buffer;
 use super::compact::{compact_viscous, compact_viscous_count};
 use super::connectivity::Connectivity;
 use super::layout::stride;
+use crate::machinery::LANES;
 
 /// V_i, 1 / V_i and |K_ii| / V_i. Padding has zeros, so it never changes and adds nothing to a sum.
 pub(crate) const SCALARS: usize = 3;
