@@ -15,7 +15,7 @@ pub(crate) struct Density<R> {
 }
 
 /// In single precision only a smaller δ has digits that ρ lacks in double precision.
-const TINY: f64 = 1.0 / (1 << 25) as f64;
+const TINY: f64 = 1.0 / (1 << 27) as f64;
 
 /// Drops the digits of δ that ρ lacks in a file, so that a checkpoint gives the same δ back.
 #[formula]

@@ -53,7 +53,7 @@ fn lennard_jones_runs_by_name_in_its_own_units_or_a_real_fluids() {
 #[test]
 fn water_from_the_webbook_is_bridged_and_runs_in_si() {
     let sandbox = column(2e-9);
-    let fluid = "--fluid water-600K.txt --temperature 600 --density 660 --kb 1.380649e-23 --viscosity 7.6e-5";
+    let fluid = "--fluid water-600K.txt --temperature 600 --density 650 --kb 1.380649e-23 --viscosity 7.6e-5";
     let line = format!("simulate a.ops -o run {fluid} --surface-tension 0.03 --initial slab:24e-9 --resume");
     let outcome = sandbox.run(&format!("{line} --steps 100")).expect_message("has no loop, so it is bridged");
     assert_figure(&outcome.stdout, "vapour", 72.8423, 1e-6);

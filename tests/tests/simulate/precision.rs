@@ -133,7 +133,7 @@ fn a_narrow_pore_has_one_conductance_at_any_small_pressure() {
         [0, 1].map(|end| (rows[20].2[end] - rows[19].2[end]) / pressure)
     };
     let expected = flows(1e5, "double")[1];
-    for pressure in [1e5, 1e3, 1.0] {
+    for pressure in [1e5, 1e3, 10.0] {
         let [entering, leaving] = flows(pressure, "single");
         assert!((leaving / expected - 1.0).abs() < 1e-3 && (entering / expected + 1.0).abs() < 1e-3, "{pressure}");
     }

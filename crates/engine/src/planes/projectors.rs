@@ -63,15 +63,4 @@ impl<V: Vector, const N: usize> ProjectorsView<'_, V, N> {
         }
         free
     }
-
-    /// One where any component is free, and else zero.
-    pub fn is_loose(self, node: Node) -> V {
-        let mut trace = V::zero();
-        for k in 0..N {
-            let mut axis = Components::zero();
-            axis[k] = V::one();
-            trace += self.project(node, axis)[k];
-        }
-        trace.if_below(V::splat(0.5), V::zero(), V::one())
-    }
 }

@@ -3,6 +3,8 @@
 //! Its viscous number S is the largest w K_ii/M_i. A short wave of a system with large S changes sign at each step, and
 //! takes about S steps to forget an error, so the solve's error must fall with S.
 
+use fluctfem_schema::tensor::{Point, Tensor, cross, dot, identity};
+
 use super::conjugate::{ConjugateGradients, Goal};
 use super::field::Field;
 use super::space::Space;
@@ -14,6 +16,8 @@ use crate::{formula, kernels};
 /// Up to this S sweeps beat conjugate gradients, which also take over from any that last too long.
 const STIFFEST_FOR_SWEEPS: f64 = 12.0;
 const MOST_SWEEPS: usize = 64;
+/// The weight of a free component beside a held one, in taking up a stiff solve's residual.
+const FREE_WEIGHT: f64 = 1e-6;
 
 #[derive(Clone, Copy)]
 pub struct Accuracy {
@@ -133,7 +137,8 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
     }
 
     /// The fluxes multiply the midpoint's error, and its round-off, by S. So the free components of a stiff member are
-    /// reflected in the midpoint instead, and what the residual would have added is spread over them by mass.
+    /// reflected in the midpoint instead. What the residual would have added goes to the walls, or along a direction
+    /// that none holds to all nodes, by mass.
     fn finish_stiff<V: Vector<Real = R>>(&self, system: &System<V, N>, field: &mut Field<R>, stiff: Members) {
         let (space, width) = (system.space, system.space.members());
         let is_stiff = std::array::from_fn(|lane| f64::from(stiff.contains(lane % width)));
@@ -144,13 +149,25 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
             let free = pass.projectors(system.free);
             let content = move |i| right_side.at(i) - stiffness.times(midpoint, i) * weight;
             let residual = space.summed(pass.sum(move |i| free.project(i, content(i) - midpoint.at(i) * mass(i)).0));
-            let [loose] = space.summed(pass.sum(move |i| [mass(i) * free.is_loose(i)]));
-            let mean =
-                residual.map(|sum| std::array::from_fn::<_, LANES, _>(|m| sum[m] / loose[m].max(f64::MIN_POSITIVE)));
+            let weights: [[Lanes; N]; N] = std::array::from_fn(|k| {
+                let axis = identity(3)[k];
+                space.summed(pass.sum(move |i| {
+                    let axis = Components::<V, N>::splat(&axis);
+                    ((axis - free.project(i, axis) + axis * FREE_WEIGHT) * mass(i)).0
+                }))
+            });
+            let mut taken = [[0.0; LANES]; N];
+            for (m, lane) in (0..LANES).map(|lane| (lane % width, lane)).filter(|&(m, _)| stiff.contains(m)) {
+                let tensor = std::array::from_fn(|k| {
+                    std::array::from_fn(|l| if k.max(l) < N { weights[k][l][m] } else { f64::from(k == l) })
+                });
+                let solution = solve(tensor, std::array::from_fn(|k| if k < N { residual[k][m] } else { 0.0 }));
+                (0..N).for_each(|k| taken[k][lane] = 2.0 * solution[k]);
+            }
             pass.each(move |i| {
-                let mut after = by_fluxes(x.at(i), mass(i), content(i));
-                let reflected = (after - free.project(i, after))
-                    + free.project(i, (midpoint.at(i) + Components::from_lanes(&mean)) * 2.0 - x.at(i));
+                let (mut after, taken) = (by_fluxes(x.at(i), mass(i), content(i)), Components::from_lanes(&taken));
+                let held = (after - free.project(i, after)) + (taken - free.project(i, taken));
+                let reflected = held + free.project(i, midpoint.at(i) * 2.0 - x.at(i)) + taken * FREE_WEIGHT;
                 for k in 0..N {
                     after[k] = V::zero().if_below(V::from_lanes(is_stiff) * mass(i), reflected[k], after[k]);
                 }
@@ -158,6 +175,12 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
             });
         });
     }
+}
+
+/// By Cramer's rule, for a symmetric tensor.
+fn solve(tensor: Tensor, right_side: Point) -> Point {
+    let minors = [0, 1, 2].map(|k| cross(tensor[(k + 1) % 3], tensor[(k + 2) % 3]));
+    minors.map(|minor| dot(minor, right_side) / dot(minors[0], tensor[0]))
 }
 
 /// The mass, or one in a lane that holds no node.

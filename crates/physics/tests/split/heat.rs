@@ -6,7 +6,7 @@ use fluctfem_mesh::{BoxMesh, Element};
 use fluctfem_schema::{Precision, WallKind};
 
 use crate::case::{Case, SPACINGS, cube, distorted, no_slip};
-use crate::samples::Samples;
+use crate::samples::{Estimate, Samples};
 use crate::waves::{amplitude, longer};
 
 const T: &str = "temperature";

@@ -16,6 +16,8 @@ const ROUND_OFF: f64 = f32::EPSILON as f64;
 const BOUND: f64 = 0.01;
 /// Fluctuations of so many last digits make the losses cancel.
 const DITHER: f64 = 100.0;
+/// A smaller departure of the density has fewer digits, since a checkpoint must hold them.
+const LEAST_COMPRESSION: f64 = 1e-8;
 
 /// The range of one field.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -62,7 +64,9 @@ pub(crate) fn round_off_warning(
     let memory = |diffusivity: f64| substeps.min((length / PI).powi(2) / (diffusivity * dt)).max(1.0);
 
     // The density is held as its departure from the mean. The temperature is not, and the pressure has its round-off.
-    let compression = ranges[0].spread() / density + f64::from(settings.heat.is_some());
+    let compression =
+        (ranges[0].spread() / density).max(if ranges[0].spread() > 0.0 { LEAST_COMPRESSION } else { 0.0 })
+            + f64::from(settings.heat.is_some());
     let speed = ranges[1..=extent.dimension].iter().map(|range| range.size()).fold(0.0, f64::max);
     let lost = if is_dithered(compression + speed / sound) {
         speed + compression * sound
