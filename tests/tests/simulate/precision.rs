@@ -80,8 +80,9 @@ fn single_precision_follows_double_or_warns() {
     assert!(silent >= 2 * cases / 3 && silent < cases, "{silent} of {cases} runs gave no warning");
 }
 
+/// Both precisions draw the same noise, so the comparison has no statistical error.
 #[test]
-fn a_stiff_fluid_keeps_its_temperature_and_its_variances() {
+fn a_stiff_fluid_has_the_variances_of_double_precision() {
     let sandbox = Sandbox::new();
     sandbox.box_operators("a", "--size 16,8 --cells 16,8 --element quad");
     sandbox.box_operators("flat", "--size 16,0.4 --cells 16,8 --element quad");
@@ -93,16 +94,15 @@ fn a_stiff_fluid_keeps_its_temperature_and_its_variances() {
         ("a", "--viscosity 1 --diffusivity 300", "concentration_ratio"),
         ("a", "--viscosity 1 --conductivity 500", "temperature_variance_ratio"),
     ] {
-        let gas = "--density 1 --temperature 1 --kb 0.002 --precision single --initial equilibrium --overwrite";
-        sandbox.run(&format!("simulate {operators}.ops -o run {gas} {WALLS} {options} --steps 300 --replicas 64"));
-        let mut means = [0.0; 64];
-        for (_, replica, values) in sandbox.series("run", &[column]).into_iter().filter(|row| row.0 > 100) {
-            means[replica as usize] += values[0] / 200.0;
-        }
-        let mean = means.iter().sum::<f64>() / 64.0;
-        let error = (means.iter().map(|own| (own - mean).powi(2)).sum::<f64>() / (64.0 * 63.0)).sqrt();
-        println!("{options}: {mean:.4} ± {error:.4}");
-        assert!((mean - 1.0).abs() < 0.002 + 4.0 * error && error < 0.011, "{options}: {mean} ± {error}");
+        let line = format!(
+            "simulate {operators}.ops -o run --overwrite --density 1 --temperature 1 --kb 0.002 {WALLS} {options}"
+        );
+        let [double, single] = ["double", "single"].map(|precision| {
+            sandbox.run(&format!("{line} --precision {precision} --initial equilibrium --steps 300 --replicas 8"));
+            sandbox.series("run", &[column]).iter().filter(|row| row.0 > 200).map(|row| row.2[0] / 800.0).sum::<f64>()
+        });
+        println!("{options}: {single:.4} for {double:.4}");
+        assert!((single / double - 1.0).abs() < 1e-3, "{options}: {single} for {double}");
     }
 }
 

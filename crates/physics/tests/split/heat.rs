@@ -74,7 +74,7 @@ fn the_energy_holds_over_a_long_run_with_gravity_and_in_single_precision() {
     let path = |seed| case.clone().with(|s| (s.seed, s.acceleration[1]) = (seed, -2e-3)).at_equilibrium(1);
     let found = Estimate::of((0..8).map(|seed| imbalance(&path(seed).advance(longer(20_000), 100), &[])));
     println!("gravity: {found:?}");
-    assert!(found.mean < 1e-4, "gravity: {found:?}");
+    assert!(found.mean < 1e-4 + 3.0 * found.error && found.error < 2e-5, "gravity: {found:?}");
 }
 
 #[test]

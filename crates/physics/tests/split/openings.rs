@@ -257,11 +257,11 @@ fn what_passes_the_openings_closes_the_mass_balance() {
 
 #[test]
 fn a_stretched_liquid_nucleates_and_its_bubble_reaches_the_reservoirs() {
-    let liquid = Case::new(cube(Element::Quad, 1.0, 16, [false; 3]), 10.0).van_der_waals(0.85, 1.57, 0.04);
-    let open = |case: Case, name| case.wall(name, WallKind::Reservoir { density: 1.57 });
+    let liquid = Case::new(cube(Element::Quad, 1.0, 16, [false; 3]), 5.0).van_der_waals(0.85, 1.55, 0.04);
+    let open = |case: Case, name| case.wall(name, WallKind::Reservoir { density: 1.55 });
     let case = ["xmin", "xmax", "ymin", "ymax"].into_iter().fold(liquid, open).with(|s| s.tolerance = 1e-3);
-    for vapour in case.run(8).advance(25, 1).by_replica("vapour_volume") {
+    for vapour in case.run(8).advance(50, 1).by_replica("vapour_volume") {
         // The nodes off the openings have 88% of the volume.
-        assert!(vapour[0] < 0.1 * case.volume() && vapour[24] > 0.99 * case.volume(), "{vapour:?}");
+        assert!(vapour[0] < 0.1 * case.volume() && vapour[49] > 0.99 * case.volume(), "{vapour:?}");
     }
 }
