@@ -10,8 +10,9 @@ use crate::fit::{CircularArc, slope};
 use crate::geometry::ends;
 use crate::medium::Medium;
 
-/// In widths of an interface: how far an arc is followed from its wall, and how rough it may be.
-const REACH: f64 = 6.0;
+/// In widths of an interface: how far a short and a long arc are followed from their wall, and how rough they may be.
+const SHORT: f64 = 5.0;
+const LONG: f64 = 12.0;
 const ROUGHNESS: f64 = 0.25;
 /// The cosine of 30°. A wall that turns by more from node to node has an edge there, and so no normal.
 const SMOOTH: f64 = 0.866;
@@ -108,14 +109,21 @@ impl<'a> Contour<'a> {
         let in_plane = |x: Point| [dot(x, along) / scale, dot(x, across) / scale];
         let off_plane = |x: Point| length(add(add(x, -dot(x, along), along), -dot(x, across), across));
         let cut = |is_member: &dyn Fn(usize) -> bool| {
-            let passes = |node, x| is_member(node) && off_plane(x) < cell && length(x) < REACH * scale;
+            let passes = |node, x| is_member(node) && off_plane(x) < cell && length(x) < LONG * scale;
             self.connectivity.around(self.medium, origin, passes)
         };
 
         let mut points = self.points(cut(&|node| self.rim.contains_key(&node)));
         points.retain(|&x| off_plane(x) < 0.6 * cell);
-        let arc = CircularArc::through(&points.iter().copied().map(in_plane).collect::<Vec<_>>())?;
-        let (nearest, farthest) = ends(points.iter().copied().map(length));
+        let fit = |reach: f64| {
+            let near = || points.iter().copied().filter(|&x| length(x) < reach * scale);
+            Some((CircularArc::through(&near().map(in_plane).collect::<Vec<_>>())?, ends(near().map(length))))
+        };
+        // The long arc evens out noise and the mesh's grain. The short one follows a curvature that varies.
+        let (arc, (nearest, farthest)) = match (fit(SHORT), fit(LONG)?) {
+            (Some(short), long) if long.0.roughness > 2.0 * short.0.roughness + 0.02 => short,
+            (_, long) => long,
+        };
         // An arc says little about what lies further from it than it is long.
         if arc.roughness > ROUGHNESS || farthest - nearest < 0.8 * nearest.max(scale) {
             return None;

@@ -112,6 +112,15 @@ fn a_bridge_between_plates_has_angles_and_no_radius() {
 }
 
 #[test]
+fn a_flattened_drop_has_the_angle_of_its_rim() {
+    // Two arcs of radius 14 that meet the floor at 80°, joined by a level top.
+    let depth = |[x, y, _]: [f64; 3]| 14.0 - ((x - 40.0).abs() - 15.0).max(0.0).hypot(y + 14.0 * cos(80.0));
+    let found = measure(&mesh("--size 80,26 --cells 80,26 --element quad"), "--contact-angle ymin=80", depth);
+    assert_angles(&found, &[("ymin", 80.0)], 1.5);
+    assert!(found["radius"].is_null(), "{found}");
+}
+
+#[test]
 fn a_drop_on_a_round_post_has_its_angle_there() {
     let script = "Rectangle(1) = {-20, -15, 0, 40, 50}; Disk(2) = {0, 0, 0, 10};
         BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};
