@@ -14,31 +14,33 @@ pub(crate) struct Findings {
 
 impl Findings {
     /// A number that is not finite is null.
-    pub fn value(&mut self, key: &str, value: impl Into<Value>) {
+    pub fn value(mut self, key: &str, value: impl Into<Value>) -> Self {
         let value = value.into();
         self.lines.push((key.into(), readable(&value)));
-        self.object.insert(key.into(), value);
+        self.in_json(key, value)
+    }
+
+    /// Only there, as where people have a plot to read instead.
+    pub fn in_json(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.object.insert(key.into(), value.into());
+        self
     }
 
     /// In JSON, `KEY` and `KEY_error`.
-    pub fn estimate(&mut self, key: &str, estimate: Estimate) {
+    pub fn estimate(mut self, key: &str, estimate: Estimate) -> Self {
         self.lines.push((key.into(), with_error(estimate)));
-        self.object.extend([(key.into(), estimate.mean.into()), (format!("{key}_error"), estimate.error.into())]);
+        self.in_json(key, estimate.mean).in_json(&format!("{key}_error"), estimate.error)
+    }
+
+    pub fn estimates<K: AsRef<str>>(self, all: impl IntoIterator<Item = (K, Estimate)>) -> Self {
+        all.into_iter().fold(self, |findings, (key, estimate)| findings.estimate(key.as_ref(), estimate))
     }
 
     /// In text, a paragraph for each.
-    pub fn list(&mut self, key: &str, items: impl IntoIterator<Item = Self>) {
-        let mut objects = Vec::new();
-        for item in items {
-            self.lines.extend([Default::default()].into_iter().chain(item.lines));
-            objects.push(Value::Object(item.object));
-        }
-        self.object.insert(key.into(), objects.into());
-    }
-
-    /// The same, where people have a plot to read instead.
-    pub fn list_in_json(&mut self, key: &str, items: impl IntoIterator<Item = Self>) {
-        self.object.insert(key.into(), items.into_iter().map(Self::into_json).collect());
+    pub fn list(mut self, key: &str, items: impl IntoIterator<Item = Self>) -> Self {
+        let (lines, objects): (Vec<_>, Vec<_>) = items.into_iter().map(|item| (item.lines, item.object)).unzip();
+        self.lines.extend(lines.into_iter().flat_map(|lines| [Default::default()].into_iter().chain(lines)));
+        self.in_json(key, objects)
     }
 
     pub fn into_json(self) -> Value {

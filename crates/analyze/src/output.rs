@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use fluctfem_cli::Error;
 use fluctfem_formats::AtomicFile;
 
+use crate::findings::Findings;
+use crate::plot::{Figure, Panel};
+
 /// Where a plot goes.
 #[derive(clap::Args)]
 pub(crate) struct Output {
@@ -25,15 +28,12 @@ pub(crate) struct Reporting {
     pub stem: Option<PathBuf>,
 }
 
-/// A text file, which cannot be a pipe that never ends or a file too large to be what was meant.
-pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
-    const MOST_BYTES: u64 = 1 << 26;
-    let unreadable = |error| Error::input(format!("cannot read {}: {error}", path.display()));
-    let metadata = path.metadata().map_err(unreadable)?;
-    if !metadata.is_file() || metadata.len() > MOST_BYTES {
-        return Err(Error::input(format!("{}: expected a text file of at most 64 MB", path.display())));
+impl Reporting {
+    /// Draws the panels only if they are wanted.
+    pub fn report(&self, findings: Findings, panels: impl FnOnce() -> Vec<Panel>) -> Result<(), Error> {
+        self.stem.as_ref().map_or(Ok(()), |stem| Figure::new(2, panels()).save(stem))?;
+        findings.print(self.json)
     }
-    Ok(std::fs::read_to_string(path).map_err(unreadable)?.trim_start_matches('\u{feff}').into())
 }
 
 /// Writes `STEM.EXTENSION` for each extension, and names none of them until all are written. A stem that already ends

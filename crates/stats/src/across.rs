@@ -61,7 +61,7 @@ impl CrossSpectrum {
         let mut powers = self.phases.chunks_exact(self.columns).map(|phases| amplitude(phases).norm_sqr());
         let mean = |shell: &Vec<Wave>| powers.by_ref().take(shell.len()).sum::<f64>() / shell.len() as f64;
         let means: Vec<f64> = self.shells.iter().map(mean).collect();
-        self.averages.next_frame(replica).iter_mut().zip(&means).for_each(|(sum, mean)| *sum += mean);
+        self.averages.add(replica, means.iter().copied());
         means
     }
 
@@ -125,7 +125,7 @@ impl LayerCovariance {
         }
         let terms =
             amplitudes.iter().flat_map(|a| [(a * partner.conj()).re, a.re, a.im]).chain([partner.re, partner.im]);
-        self.averages.next_frame(replica).iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+        self.averages.add(replica, terms);
     }
 
     /// A sum of the layers' covariances, each with a weight. They are about the means over time and replicas.

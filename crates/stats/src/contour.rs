@@ -6,7 +6,7 @@ use fluctfem_schema::tensor::{Point, add, dot, length, unit};
 
 use crate::clusters::{Cluster, Connectivity};
 use crate::ensemble::Estimate;
-use crate::fit::{CircularArc, slope};
+use crate::fit::{CircularArc, plane};
 use crate::geometry::ends;
 use crate::medium::Medium;
 
@@ -104,7 +104,7 @@ impl<'a> Contour<'a> {
         let ring = || self.connectivity.neighbours(origin).map(|node| (step(origin, node), self.density[node]));
         let cell = ends(ring().map(|(way, _)| length(way))).1;
         let scale = width.max(cell);
-        let across = unit(slope(&ring().collect::<Vec<_>>(), self.medium.dimension));
+        let across = unit(plane(ring(), self.medium.dimension).0);
         let along = unit(add(wall.0[&origin], -dot(wall.0[&origin], across), across));
         let in_plane = |x: Point| [dot(x, along) / scale, dot(x, across) / scale];
         let off_plane = |x: Point| length(add(add(x, -dot(x, along), along), -dot(x, across), across));

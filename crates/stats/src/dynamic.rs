@@ -84,13 +84,6 @@ pub struct Spectrum {
     pub values: Vec<f64>,
 }
 
-/// The position of a spectrum's maximum, and its full width at half height.
-#[derive(Clone, Copy, Debug)]
-pub struct Peak<T = f64> {
-    pub frequency: T,
-    pub width: T,
-}
-
 impl Spectrum {
     /// Transforms a correlation sampled every `interval`. The later half of the lags, mostly noise, is tapered to zero.
     pub fn new(correlation: &[f64], interval: f64) -> Self {
@@ -108,8 +101,9 @@ impl Spectrum {
         }
     }
 
+    /// The frequency of its maximum, and its full width at half height.
     /// None when the maximum does not fall to half on both sides, as for overdamped sound.
-    pub fn peak(&self) -> Option<Peak> {
+    pub fn peak(&self) -> Option<[f64; 2]> {
         let s = &self.values;
         let top = (0..s.len()).max_by(|&a, &b| s[a].total_cmp(&s[b]))?;
         let (before, after) = (*s.get(top.checked_sub(1)?)?, *s.get(top + 1)?);
@@ -118,17 +112,13 @@ impl Spectrum {
         let below = (0..top).rev().find(|&i| s[i] < half)?;
         let above = (top + 1..s.len()).find(|&i| s[i] < half)?;
         let crossing = |i: usize| i as f64 + (half - s[i]) / (s[i + 1] - s[i]);
-        Some(Peak {
-            frequency: (top as f64 + offset) * self.frequency_step,
-            width: (crossing(above - 1) - crossing(below)) * self.frequency_step,
-        })
+        Some([top as f64 + offset, crossing(above - 1) - crossing(below)].map(|steps| steps * self.frequency_step))
     }
 
     /// The peak of the replicas' mean spectrum.
-    pub fn ensemble_peak(replicas: &[Spectrum]) -> Option<Peak<Estimate>> {
+    pub fn ensemble_peak(replicas: &[Spectrum]) -> Option<[Estimate; 2]> {
         let frequency_step = replicas.first()?.frequency_step;
         let curves: Vec<_> = replicas.iter().map(|spectrum| spectrum.values.clone()).collect();
-        let peak = |values| Self { frequency_step, values }.peak().map(|peak| [peak.frequency, peak.width]);
-        Estimate::jackknife(&curves, peak).map(|[frequency, width]| Peak { frequency, width })
+        Estimate::jackknife(&curves, |values| Self { frequency_step, values }.peak())
     }
 }

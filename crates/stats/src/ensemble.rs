@@ -74,7 +74,7 @@ impl Moments {
 }
 
 /// Time averages of a fixed number of quantities, one set for each replica.
-pub(crate) struct TimeAverages {
+pub struct TimeAverages {
     width: usize,
     replicas: BTreeMap<u32, (u64, Vec<f64>)>,
 }
@@ -89,6 +89,11 @@ impl TimeAverages {
         let (frames, sums) = self.replicas.entry(replica).or_insert_with(|| (0, vec![0.0; self.width]));
         *frames += 1;
         sums
+    }
+
+    /// One more frame of this replica.
+    pub fn add(&mut self, replica: u32, values: impl IntoIterator<Item = f64>) {
+        self.next_frame(replica).iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
     }
 
     pub fn estimate(&self, quantity: usize) -> Estimate {

@@ -66,11 +66,12 @@ fn residuals([frequency, brillouin, rayleigh]: Point, correlations: &[&[f64]]) -
     correlations.iter().flat_map(left).collect()
 }
 
-/// The gradient of the plane that best fits some values at points.
-pub(crate) fn slope(samples: &[(Point, f64)], dimension: usize) -> Point {
-    let mut columns: Vec<Vec<f64>> = (0..dimension).map(|k| samples.iter().map(|(x, _)| x[k]).collect()).collect();
-    columns.push(vec![1.0; samples.len()]);
-    crate::padded(&least_squares(&columns, &samples.iter().map(|(_, value)| *value).collect::<Vec<_>>())[..dimension])
+/// The gradient and the value at the origin of the plane that best fits some values at points.
+pub(crate) fn plane(samples: impl Iterator<Item = (Point, f64)>, dimension: usize) -> (Point, f64) {
+    let (points, values): (Vec<Point>, Vec<f64>) = samples.unzip();
+    let column = |k: usize| points.iter().map(|x| if k < dimension { x[k] } else { 1.0 }).collect();
+    let fitted = least_squares(&(0..=dimension).map(column).collect::<Vec<_>>(), &values);
+    (crate::padded(&fitted[..dimension]), fitted[dimension])
 }
 
 /// The circle or straight line v = a(u² + v²) + bu + c, which passes near the origin and there runs roughly along u.
@@ -115,17 +116,12 @@ impl Sphere {
     /// The one that lies nearest to the points. None if they do not determine it.
     pub fn through(points: &[Point], dimension: usize) -> Option<Self> {
         let origin = *points.first().filter(|_| points.len() > dimension)?;
-        let offsets: Vec<Point> = points.iter().map(|&point| add(point, -1.0, origin)).collect();
-        let mut columns: Vec<Vec<f64>> = (0..dimension).map(|k| offsets.iter().map(|x| 2.0 * x[k]).collect()).collect();
-        columns.push(vec![1.0; points.len()]);
-        let fitted = least_squares(&columns, &offsets.iter().map(|&x| dot(x, x)).collect::<Vec<_>>());
-        let (mut centre, mut radius) = (crate::padded(&fitted[..dimension]), f64::NAN);
+        let from = |centre: Point| points.iter().map(move |&point| add(add(point, -1.0, origin), -1.0, centre));
+        let (mut centre, mut radius) = plane(from([0.0; 3]).map(|x| (x, 0.5 * dot(x, x))), dimension);
         // That fit is linear, but makes a shallow cap too small. Gauss–Newton steps on the true distances mend it.
         for _ in 0..4 {
-            let ways: Vec<Point> = offsets.iter().map(|&x| add(x, -1.0, centre)).collect();
-            (0..dimension).for_each(|k| columns[k] = ways.iter().map(|&way| unit(way)[k]).collect());
-            let step = least_squares(&columns, &ways.into_iter().map(length).collect::<Vec<_>>());
-            (centre, radius) = (add(centre, 1.0, crate::padded(&step[..dimension])), step[dimension]);
+            let (step, mean) = plane(from(centre).map(|way| (unit(way), length(way))), dimension);
+            (centre, radius) = (add(centre, 1.0, step), mean);
         }
         (radius > 0.0 && radius.is_finite()).then(|| Self { centre: add(origin, 1.0, centre), radius })
     }

@@ -116,6 +116,11 @@ impl Medium {
         self.typical_volume().powf(1.0 / self.dimension as f64)
     }
 
+    /// Of the nodes along an axis.
+    pub fn extent(&self, axis: usize) -> (f64, f64) {
+        crate::ends(self.positions.iter().map(|x| x[axis]))
+    }
+
     /// By volume.
     pub fn mean(&self, values: &[f64]) -> f64 {
         self.volumes.iter().zip(values).map(|(volume, value)| volume * value).sum::<f64>() / self.total_volume()

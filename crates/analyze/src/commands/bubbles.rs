@@ -5,11 +5,13 @@ use fluctfem_cli::{Error, parse};
 use fluctfem_formats::{Geometry, write_atomically};
 use fluctfem_schema::tensor::{Point, add};
 use fluctfem_stats::{Estimate, ends};
+use serde_json::json;
 
 use crate::findings::Findings;
+use crate::options::OneRun;
 use crate::output::{Reporting, csv_number};
-use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Phases, Plane, Run, Span, Trace};
+use crate::plot::{Axis, Colour, Panel, Series};
+use crate::run::{Phases, Plane, Run, Trace};
 
 /// Connected bubbles or drops: their number, sizes and places against time
 #[derive(clap::Args)]
@@ -17,8 +19,8 @@ use crate::run::{Phases, Plane, Run, Span, Trace};
   analyze bubbles run -o bubbles
   analyze bubbles run --phase liquid --smallest 20 --list drops.csv")]
 pub(crate) struct Arguments {
-    /// The run folder
-    run: PathBuf,
+    #[command(flatten)]
+    run: OneRun,
     /// What they are made of [default: the phase that the run's --density is not]
     #[arg(long, value_parser = ["vapour", "liquid"])]
     phase: Option<String>,
@@ -29,8 +31,6 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE.csv")]
     list: Option<PathBuf>,
     #[command(flatten)]
-    span: Span,
-    #[command(flatten)]
     reporting: Reporting,
 }
 
@@ -38,7 +38,7 @@ const MEASURES: [(&str, &str); 3] =
     [("count", "Number"), ("volume", "Total volume"), ("largest_radius", "Radius of the largest")];
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let run = Run::open(&arguments.run)?;
+    let (run, span) = arguments.run.open()?;
     let (phases, geometry, medium) = (Phases::of(&run)?, run.geometry()?, &run.medium);
     let of_vapour = arguments.phase.as_ref().map_or(!phases.is_vapour(medium.fluid.density), |phase| phase == "vapour");
     let (connectivity, displacement) = (run.connectivity(&geometry), medium.displacement());
@@ -49,7 +49,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let mut traces = [(); 3].map(|()| Trace::default());
     let (mut latest, mut births) = (BTreeMap::new(), BTreeMap::new());
     let mut list = String::from("replica,step,time,rank,nodes,volume,radius,x,y,z\n");
-    run.frames(arguments.span, |frame, time| {
+    run.frames(span, |frame, time| {
         let mut clusters = connectivity.clusters(medium, |node| phases.is_vapour(frame.density[node]) == of_vapour);
         clusters.retain(|cluster| cluster.volume >= arguments.smallest);
         let centre = |rank: usize| Some(add(middle, 1.0, displacement(middle, clusters[rank].centre(medium)?)));
@@ -80,7 +80,15 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if let Some(path) = &arguments.list {
         write_atomically(path, |file| std::io::Write::write_all(file, list.as_bytes()))?;
     }
-    if let Some(stem) = &arguments.reporting.stem {
+    let birth = |(replica, (time, centre)): (&u32, &(f64, Option<Point>))| json!({"replica": replica, "time": time, "centre": centre.map(|x| x[..medium.dimension].to_vec())});
+    let last = |k: usize| (MEASURES[k].0, Estimate::of(latest.values().map(|(_, measures)| measures[k])));
+    let findings = Findings::default()
+        .value("phase", if of_vapour { "vapour" } else { "liquid" })
+        .value("time", ends(latest.values().map(|(time, _)| *time)).1)
+        .value("replicas", latest.len())
+        .estimates((0..MEASURES.len()).map(last))
+        .in_json("births", births.iter().map(birth).collect::<Vec<_>>());
+    arguments.reporting.report(findings, || {
         let panel = |((key, title), trace): ((&str, &str), &Trace)| {
             Panel::new(title, Axis::linear("time t"), Axis::linear(key.replace('_', " ")).starting_at(0.0))
                 .with_all(trace.series())
@@ -88,27 +96,8 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let mut panels: Vec<Panel> = MEASURES.into_iter().zip(&traces).map(panel).collect();
         let places = births.values().filter_map(|(_, centre)| centre.map(|x| (x[0], x[1])));
         panels.extend((medium.dimension > 1).then(|| birthplaces(&run, &geometry, places)));
-        Figure::new(2, panels).save(stem)?;
-    }
-
-    let mut findings = Findings::default();
-    findings.value("phase", if of_vapour { "vapour" } else { "liquid" });
-    findings.value("time", ends(latest.values().map(|(time, _)| *time)).1);
-    findings.value("replicas", latest.len());
-    for (k, (key, _)) in MEASURES.into_iter().enumerate() {
-        findings.estimate(key, Estimate::of(latest.values().map(|(_, measures)| measures[k])));
-    }
-    findings.list_in_json(
-        "births",
-        births.into_iter().map(|(replica, (time, centre))| {
-            let mut birth = Findings::default();
-            birth.value("replica", replica);
-            birth.value("time", time);
-            birth.value("centre", centre.map(|x| x[..medium.dimension].to_vec()));
-            birth
-        }),
-    );
-    findings.print(arguments.reporting.json)
+        panels
+    })
 }
 
 fn birthplaces(run: &Run, geometry: &Geometry, places: impl Iterator<Item = (f64, f64)>) -> Panel {

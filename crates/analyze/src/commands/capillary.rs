@@ -1,30 +1,27 @@
 use std::f64::consts::TAU;
-use std::path::PathBuf;
 
 use fluctfem_cli::{Error, parse, warn};
-use fluctfem_stats::{CrossSpectrum, Estimate, Medium, Wave, ends};
+use fluctfem_stats::{CrossSpectrum, Estimate, Medium};
 
 use crate::findings::Findings;
-use crate::options::{AXES, Direction};
+use crate::options::{AXES, Direction, OneRun};
 use crate::output::Reporting;
-use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Phases, Run, Span, Watch};
+use crate::plot::{Axis, Colour, Panel, Series};
+use crate::run::{Phases, Run, Watch};
 use crate::text::significant;
 
 /// The spectrum of capillary waves on a flat interface or a slab, beside k_BT/(Aσk²)
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  analyze capillary run --from 500 -o capillary-waves")]
 pub(crate) struct Arguments {
-    /// The run folder
-    run: PathBuf,
+    #[command(flatten)]
+    run: OneRun,
     /// The axis across the interfaces [default: found from the first snapshot]
     #[arg(long, value_name = "AXIS")]
     normal: Option<Direction>,
     /// Fit the tension to the waves up to this wave number [default: one over the interface's width]
     #[arg(long, value_name = "K", value_parser = parse::positive)]
     up_to: Option<f64>,
-    #[command(flatten)]
-    span: Span,
     #[command(flatten)]
     reporting: Reporting,
 }
@@ -43,27 +40,18 @@ struct Normal {
 
 impl Normal {
     fn new(medium: &Medium, axis: usize) -> Self {
-        let ((low, high), period) = (ends(medium.positions.iter().map(|x| x[axis])), medium.period_along(axis));
+        let ((low, high), period) = (medium.extent(axis), medium.period_along(axis));
         let length = period.unwrap_or(high - low);
-        Self {
-            axis,
-            is_periodic: period.is_some(),
-            length,
-            places: medium.positions.iter().map(|x| (x[axis] - low) / length).collect(),
-        }
+        let places = medium.positions.iter().map(|x| (x[axis] - low) / length).collect();
+        Self { axis, is_periodic: period.is_some(), length, places }
     }
 
     /// The cosine and sine part of the longest wave along it.
     fn harmonic(&self, medium: &Medium, values: &[f64]) -> [f64; 2] {
         let mean = medium.mean(values);
-        let terms = || {
-            self.places
-                .iter()
-                .zip(&medium.volumes)
-                .zip(values)
-                .map(|((place, volume), value)| (TAU * place, volume * (value - mean)))
-        };
-        [f64::cos, f64::sin].map(|part| terms().map(|(angle, weight)| weight * part(angle)).sum())
+        let weight = |node: usize| medium.volumes[node] * (values[node] - mean);
+        [f64::cos, f64::sin]
+            .map(|part| (0..values.len()).map(|node| weight(node) * part(TAU * self.places[node])).sum())
     }
 
     /// How much the phase varies along it.
@@ -100,7 +88,7 @@ impl Normal {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let run = Run::open(&arguments.run)?;
+    let (run, span) = arguments.run.open()?;
     run.require_noise()?;
     let (phases, medium) = (Phases::of(&run)?, &run.medium);
     let given = arguments.normal.map(|normal| normal as usize);
@@ -110,12 +98,12 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         );
     }
     let axes: Vec<Normal> = (0..medium.dimension).map(|axis| Normal::new(medium, axis)).collect();
-    let (mut gauge, mut watch): (Option<(&Normal, CrossSpectrum)>, _) = (None, Watch::new(&run));
+    let (mut gauge, mut watch): (Option<Waves>, _) = (None, Watch::new(&run));
     let (mut snapshots, mut lacking) = (0, Vec::new());
-    run.frames(arguments.span, |frame, time| {
+    run.frames(span, |frame, time| {
         let share = |&density: &f64| ((phases.liquid_share(density) - BULK) / (1.0 - 2.0 * BULK)).clamp(0.0, 1.0);
         let liquid: Vec<f64> = frame.density.iter().map(share).collect();
-        let expected = gauge.as_ref().map(|(normal, _)| normal.axis).or(given);
+        let expected = gauge.as_ref().map(|waves| waves.normal.axis).or(given);
         let is_right = |normal: &&Normal| {
             expected.is_none_or(|axis| axis == normal.axis) && normal.has_interface(medium, &phases, frame.density)
         };
@@ -124,9 +112,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             lacking.push(time);
             return Ok(());
         };
-        let (_, spectrum) = match &mut gauge {
-            Some(gauge) => gauge,
-            None => gauge.insert((normal, CrossSpectrum::new(medium, normal.axis).map_err(|error| run.error(error))?)),
+        let Waves { spectrum, weights, .. } = match &mut gauge {
+            Some(waves) => waves,
+            None => gauge.insert(Waves::new(&run, &phases, normal, arguments.up_to)?),
         };
         // An interface's height is the liquid on its side of the slab, over the area.
         let (middle, area) = (normal.middle(medium, &liquid), medium.total_volume() / normal.length);
@@ -139,8 +127,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             // Counting the rarer phase keeps the irregular nodes of the bulk out of the sum.
             let excess = |node: usize| if side(node) == interface { liquid[node] - f64::from(is_wet) } else { 0.0 };
             let powers = spectrum.add(frame.replica, |node| medium.volumes[node] * excess(node) / area);
-            let weights = weights(&run, &phases, normal, &spectrum.shells, &arguments);
-            watch.add("ratio", frame, powers.iter().zip(weights).map(|(power, weight)| power * weight).sum());
+            watch.add("ratio", frame, powers.iter().zip(&*weights).map(|(power, weight)| power * weight).sum());
         }
         Ok(())
     })?;
@@ -149,15 +136,15 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         lacking.len(),
         significant(lacking.first().copied().unwrap_or(0.0), 6)
     );
-    let Some((normal, spectrum)) = gauge.filter(|_| 10 * lacking.len() <= snapshots) else {
+    let Some(waves) = gauge.filter(|_| 10 * lacking.len() <= snapshots) else {
         let remedy = "start from one slab and check --normal; if it dissolves, see the warnings of `simulate`";
         return Err(run.error(format!("{problem}; {remedy}")));
     };
     if !lacking.is_empty() {
         warn(format_args!("{run}: {problem}; they are left out"));
     }
-    watch.warn(arguments.span);
-    report(&run, &phases, normal, &spectrum, &arguments)
+    watch.warn(span);
+    waves.report(phases.tension, &arguments.reporting)
 }
 
 /// The axis along which the phase varies far more than along any other, as a layer's does and a drop's does not.
@@ -168,56 +155,51 @@ fn find_normal<'a>(medium: &Medium, axes: &'a [Normal], liquid: &[f64]) -> Optio
     axes.iter().find(|normal| stands_out(normal.axis))
 }
 
-fn theory(run: &Run, phases: &Phases, normal: &Normal, k: f64) -> f64 {
-    run.medium.fluid.thermal_energy * normal.length / (run.medium.total_volume() * phases.tension * k * k)
+/// The spectrum of the interfaces' heights.
+struct Waves<'a> {
+    normal: &'a Normal,
+    spectrum: CrossSpectrum,
+    /// k_BT/Aσ
+    strength: f64,
+    /// The wave number at which the fit ends.
+    limit: f64,
+    /// For each shell up to that, such that the weighted sum of the powers is their mean ratio to theory.
+    weights: Vec<f64>,
 }
 
-fn limit(phases: &Phases, shells: &[Vec<Wave>], arguments: &Arguments) -> f64 {
-    arguments.up_to.unwrap_or(phases.width.recip()).max(shells[0][0].number())
-}
+impl<'a> Waves<'a> {
+    fn new(run: &Run, phases: &Phases, normal: &'a Normal, up_to: Option<f64>) -> Result<Self, Error> {
+        let spectrum = CrossSpectrum::new(&run.medium, normal.axis).map_err(|error| run.error(error))?;
+        let strength = run.medium.fluid.thermal_energy * normal.length / (run.medium.total_volume() * phases.tension);
+        let limit = up_to.unwrap_or(phases.width.recip()).max(spectrum.shells[0][0].number());
+        let long = || spectrum.shells.iter().take_while(|shell| shell[0].number() <= limit);
+        let count = long().map(Vec::len).sum::<usize>() as f64;
+        let weights = long().map(|shell| shell.len() as f64 * shell[0].number().powi(2) / (count * strength)).collect();
+        Ok(Self { normal, spectrum, strength, limit, weights })
+    }
 
-/// For each shell up to the limit, such that the weighted sum of the powers is the mean ratio to theory.
-fn weights(run: &Run, phases: &Phases, normal: &Normal, shells: &[Vec<Wave>], arguments: &Arguments) -> Vec<f64> {
-    let long = || shells.iter().take_while(|shell| shell[0].number() <= limit(phases, shells, arguments));
-    let waves: usize = long().map(Vec::len).sum();
-    long().map(|shell| shell.len() as f64 / (waves as f64 * theory(run, phases, normal, shell[0].number()))).collect()
-}
-
-fn report(
-    run: &Run,
-    phases: &Phases,
-    normal: &Normal,
-    spectrum: &CrossSpectrum,
-    arguments: &Arguments,
-) -> Result<(), Error> {
-    let theory = |k: f64| theory(run, phases, normal, k);
-    let numbers: Vec<f64> = spectrum.shells.iter().map(|shell| shell[0].number()).collect();
-    let limit = limit(phases, &spectrum.shells, arguments);
-    let weights = weights(run, phases, normal, &spectrum.shells, arguments);
-    let (ratio, waves) = (spectrum.weighted(&weights), spectrum.shells[..weights.len()].concat().len());
-    let powers = || numbers.iter().enumerate().map(|(shell, &k)| (k, spectrum.power(shell)));
-    if let Some(stem) = &arguments.reporting.stem {
-        let shown = || powers().take_while(|(k, _)| *k <= 3.0 * limit);
+    fn report(self, tension: f64, reporting: &Reporting) -> Result<(), Error> {
+        let Self { normal, spectrum, strength, limit, weights } = self;
+        let (ratio, theory) = (spectrum.weighted(&weights), |k: f64| strength / (k * k));
+        let findings = Findings::default()
+            .value("normal", AXES[normal.axis])
+            .value("waves", spectrum.shells[..weights.len()].concat().len())
+            .estimate("ratio", ratio)
+            .value("tension", tension)
+            .estimate("fitted_tension", ratio.scaled(tension / ratio.mean.powi(2)));
+        let powers =
+            spectrum.shells.iter().enumerate().map(|(index, shell)| (shell[0].number(), spectrum.power(index)));
+        let shown = || powers.clone().take_while(|(k, _)| *k <= 3.0 * limit);
+        let (k, over_theory) = (Axis::linear("wave number k").starting_at(0.0), Axis::linear("⟨|h(k)|²⟩ / theory"));
         let panels = [
             Panel::new("Capillary waves", Axis::log("wave number k"), Axis::log("⟨|h(k)|²⟩"))
                 .with(Series::line("theory", shown().map(|(k, _)| (k, theory(k)))).colour(Colour::Orange))
                 .with(Series::points("simulated", shown())),
-            Panel::new(
-                "Over theory",
-                Axis::linear("wave number k").starting_at(0.0),
-                Axis::linear("⟨|h(k)|²⟩ / theory").covering(0.8, 1.2),
-            )
-            .with(Series::horizontal("theory", 1.0))
-            .with(Series::points("simulated", shown().map(|(k, power)| (k, power.scaled(theory(k).recip()))))),
+            Panel::new("Over theory", k, over_theory.covering(0.8, 1.2))
+                .with(Series::horizontal("theory", 1.0))
+                .with(Series::points("simulated", shown().map(|(k, power)| (k, power.scaled(theory(k).recip()))))),
         ];
-        Figure::new(2, panels.map(|panel| panel.with(Series::vertical("the end of the fit", limit))).into())
-            .save(stem)?;
+        reporting
+            .report(findings, || panels.map(|panel| panel.with(Series::vertical("the end of the fit", limit))).into())
     }
-    let mut findings = Findings::default();
-    findings.value("normal", AXES[normal.axis]);
-    findings.value("waves", waves);
-    findings.estimate("ratio", ratio);
-    findings.value("tension", phases.tension);
-    findings.estimate("fitted_tension", ratio.scaled(phases.tension / ratio.mean.powi(2)));
-    findings.print(arguments.reporting.json)
 }

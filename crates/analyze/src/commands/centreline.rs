@@ -1,17 +1,17 @@
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use fluctfem_cli::{Error, parse};
-use fluctfem_stats::{Estimate, Moments, ends};
+use fluctfem_cli::Error;
+use fluctfem_stats::{Estimate, TimeAverages, ends};
 
 use crate::findings::Findings;
-use crate::options::{AXES, point};
+use crate::options::{AXES, Times, point};
 use crate::output::Reporting;
-use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
+use crate::plot::{Axis, Panel, Series};
 use crate::run::{Plane, Run};
 
 /// The fields of 2D runs on the upright and the level line through a point
 #[derive(clap::Args)]
+#[command(mut_arg("from", Times::help_for_average))]
 #[command(after_help = "Examples:
   analyze centreline cavity -o centreline
   analyze centreline coarse fine --through 50,20 --from 500 --json")]
@@ -22,12 +22,8 @@ pub(crate) struct Arguments {
     /// The point [default: the middle of the mesh]
     #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true)]
     through: Option<[f64; 2]>,
-    /// Average over the times after this one [default: take the last snapshot]
-    #[arg(long, value_name = "TIME", value_parser = parse::finite, allow_hyphen_values = true)]
-    from: Option<f64>,
-    /// Use only times up to this one [default: the end]
-    #[arg(long, value_name = "TIME", value_parser = parse::finite, allow_hyphen_values = true)]
-    to: Option<f64>,
+    #[command(flatten)]
+    times: Times,
     #[command(flatten)]
     reporting: Reporting,
 }
@@ -68,10 +64,8 @@ struct Section {
 
 impl Section {
     fn points(&self) -> impl Iterator<Item = (f64, Estimate)> {
-        self.places
-            .iter()
-            .enumerate()
-            .map(|(i, &place)| (place, Estimate::of(self.replicas.iter().map(|values| values[i]))))
+        let mean = |i: usize| Estimate::of(self.replicas.iter().map(|values| values[i]));
+        self.places.iter().copied().zip((0..).map(mean))
     }
 
     fn at(&self, place: f64) -> Estimate {
@@ -90,15 +84,13 @@ fn sections(run: &Run, plane: &Plane, through: [f64; 2], arguments: &Arguments) 
     let quantities = run.quantities();
     let wanted: Vec<(Option<usize>, usize)> =
         [None].into_iter().chain((0..quantities.len()).map(Some)).flat_map(|field| [(field, 1), (field, 0)]).collect();
-    let mut replicas: BTreeMap<u32, Vec<Vec<Moments>>> = BTreeMap::new();
-    run.average(run.span_or_last(arguments.from, arguments.to)?, |frame, _| {
-        let fresh = || wanted.iter().map(|&(_, axis)| vec![Moments::default(); lines[axis].len()]).collect();
+    let mut means: Vec<_> = wanted.iter().map(|&(_, axis)| TimeAverages::new(lines[axis].len())).collect();
+    run.average(arguments.times.or_last(run)?, |frame, _| {
         let scalars: Vec<&[f64]> = frame.scalar_fields().collect();
-        for (moments, &(field, axis)) in replicas.entry(frame.replica).or_insert_with(fresh).iter_mut().zip(&wanted) {
+        for (means, &(field, axis)) in means.iter_mut().zip(&wanted) {
             let value = |node: usize| field.map_or_else(|| frame.velocity[2 * node + 1 - axis], |k| scalars[k][node]);
-            for (moments, crossing) in moments.iter_mut().zip(&lines[axis]) {
-                moments.add(crossing.nodes.iter().map(|&(node, share)| share * value(node)).sum());
-            }
+            let on_edge = |crossing: &Crossing| crossing.nodes.iter().map(|&(node, share)| share * value(node)).sum();
+            means.add(frame.replica, lines[axis].iter().map(on_edge));
         }
     })?;
     let section = |(index, &(field, axis)): (usize, &(Option<usize>, usize))| Section {
@@ -106,7 +98,7 @@ fn sections(run: &Run, plane: &Plane, through: [f64; 2], arguments: &Arguments) 
         label: field.map_or(format!("velocity along {}", AXES[1 - axis]), |k| quantities[k].label()),
         axis,
         places: lines[axis].iter().map(|crossing| crossing.place).collect(),
-        replicas: replicas.values().map(|all| all[index].iter().map(Moments::mean).collect()).collect(),
+        replicas: means[index].by_replica(),
     };
     Ok(wanted.iter().enumerate().map(section).collect())
 }
@@ -117,19 +109,16 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let run = Run::open(path)?;
         let plane = run.plane()?;
         let through = arguments.through.unwrap_or(plane.bounds().map(|(low, high)| 0.5 * (low + high)));
-        let mut findings = Findings::default();
-        findings.value("run", run.to_string());
-        findings.value("through", through.to_vec());
+        let mut findings = Findings::default().value("run", run.to_string()).value("through", through.to_vec());
         for (place, section) in sections(&run, &plane, through, &arguments)?.into_iter().enumerate() {
             if place < 2 || section.axis == 1 {
-                findings.estimate(&section.name, section.at(through[section.axis]));
+                findings = findings.estimate(&section.name, section.at(through[section.axis]));
             }
             if place < 2 {
                 let (least, greatest) = ends(section.points().map(|(_, value)| value.mean));
-                findings.value(&format!("{}_range", section.name), vec![least, greatest]);
+                findings = findings.value(&format!("{}_range", section.name), vec![least, greatest]);
             }
-            let series =
-                Series::points(run.name(), section.points()).colour(Colour::nth(index)).marker(Marker::nth(index));
+            let series = Series::points(run.name(), section.points()).nth(index);
             let key = (section.label, section.axis);
             match panels.iter_mut().find(|(known, _)| *known == key) {
                 Some((_, all)) => all.push(series),
@@ -138,18 +127,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         }
         results.push(findings);
     }
-    if let Some(stem) = &arguments.reporting.stem {
-        let panel = |((label, axis), series): ((String, usize), Vec<Series>)| {
-            Panel::new(
-                ["On the level line", "On the upright line"][axis],
-                Axis::linear(AXES[axis]),
-                Axis::linear(label),
-            )
-            .with_all(series)
-        };
-        Figure::new(2, panels.into_iter().map(panel).collect()).save(stem)?;
-    }
-    let mut findings = Findings::default();
-    findings.list("runs", results);
-    findings.print(arguments.reporting.json)
+    let panel = |((label, axis), series): ((String, usize), Vec<Series>)| {
+        let title = ["On the level line", "On the upright line"][axis];
+        Panel::new(title, Axis::linear(AXES[axis]), Axis::linear(label)).with_all(series)
+    };
+    arguments.reporting.report(Findings::default().list("runs", results), || panels.into_iter().map(panel).collect())
 }

@@ -1,9 +1,8 @@
-use std::path::PathBuf;
-
 use fluctfem_cli::{Error, parse, print};
 use fluctfem_stats::Estimate;
 
-use crate::run::{Averages, Run, Span};
+use crate::options::Runs;
+use crate::run::{Averages, Run};
 use crate::text::{deviation, percent};
 
 /// Test runs against equilibrium, and exit with 1 if one misses, is unfinished or lost a replica
@@ -15,11 +14,8 @@ use crate::text::{deviation, percent};
   analyze check run --from 500 --within temperature=0.1 --within third-moment=10"
 )]
 pub(crate) struct Arguments {
-    /// The run folders
-    #[arg(required = true)]
-    runs: Vec<PathBuf>,
     #[command(flatten)]
-    span: Span,
+    runs: Runs,
     /// Every variance lies within this many standard errors of theory
     #[arg(group = "criteria", long, value_name = "N", value_parser = parse::positive)]
     standard_errors: Option<f64>,
@@ -55,7 +51,7 @@ fn bound(text: &str) -> Result<(usize, f64), String> {
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let mut misses = 0;
-    for path in &arguments.runs {
+    for path in &arguments.runs.runs {
         let run = Run::open(path)?;
         run.require_noise()?;
         for (passed, finding) in findings(&run, &arguments)? {
@@ -71,7 +67,7 @@ fn findings(run: &Run, arguments: &Arguments) -> Result<Vec<(bool, String)>, Err
     if !info.is_finished() || !info.failures.is_empty() {
         return Ok(vec![(false, format!("not run to the end; {} of the replicas failed", info.failures.len()))]);
     }
-    let averages = Averages::of(run, arguments.span)?;
+    let averages = Averages::of(run, arguments.runs.span)?;
     if let Some(least) = arguments.node_steps {
         let made = run.medium.nodes() as f64 * averages.replicas as f64 * info.steps_done.unwrap_or(0) as f64;
         findings.push((made >= least, format!("{made:.3e} node-steps with no failure (at least {least:e})")));

@@ -1,15 +1,17 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use fluctfem_cli::{Error, parse};
+use fluctfem_cli::Error;
 use fluctfem_schema::tensor::{add, length};
 use fluctfem_stats::{Cluster, Connectivity, Contour, Estimate, Frame, Moments, Sphere, ends, padded};
 
 use crate::findings::Findings;
+use crate::options::Times;
 use crate::run::{Phases, Run, Wall, Watch};
 
 /// The largest drop, bubble or meniscus: its radius and pressure beside Laplace's law, and its angle on each wall
 #[derive(clap::Args)]
+#[command(mut_arg("from", Times::help_for_average))]
 #[command(after_help = "Example:\n  analyze drop run --json")]
 pub(crate) struct Arguments {
     /// The run folder
@@ -17,12 +19,8 @@ pub(crate) struct Arguments {
     /// What it is made of [default: the phase with less volume]
     #[arg(long, value_parser = ["vapour", "liquid"])]
     phase: Option<String>,
-    /// Average over the times after this one [default: take the last snapshot]
-    #[arg(long, value_name = "TIME", value_parser = parse::finite, allow_hyphen_values = true)]
-    from: Option<f64>,
-    /// Use only times up to this one [default: the end]
-    #[arg(long, value_name = "TIME", value_parser = parse::finite, allow_hyphen_values = true)]
-    to: Option<f64>,
+    #[command(flatten)]
+    times: Times,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -129,7 +127,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if medium.dimension == 1 {
         return Err(run.error("a drop needs two or three dimensions"));
     }
-    let (gauge, span) = (Gauge::new(&run, phases)?, run.span_or_last(arguments.from, arguments.to)?);
+    let (gauge, span) = (Gauge::new(&run, phases)?, arguments.times.or_last(&run)?);
     let angles = gauge.walls.iter().map(|wall| format!("the angle on {}", wall.name));
     let names: Vec<String> = KEYS.map(String::from).into_iter().chain(angles).collect();
     let mut of_vapour = arguments.phase.map(|phase| phase == "vapour");
@@ -155,19 +153,15 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     }
     watch.warn(span);
     let mean = |k: usize| Estimate::of(replicas.values().map(|means| means[k].mean()).filter(|mean| mean.is_finite()));
-    let mut findings = Findings::default();
-    findings.value("phase", phase);
-    findings.value("tension", phases.tension);
-    KEYS.into_iter().enumerate().for_each(|(k, key)| findings.estimate(key, mean(k)));
     let main = (0..footprints.len()).filter(|&wall| footprints[wall] > 0).max_by_key(|&wall| footprints[wall]);
-    findings.estimate("contact_angle", main.map_or(Estimate::of([]), |wall| mean(KEYS.len() + wall)));
-    findings.value("contact_wall", main.map(|wall| gauge.walls[wall].name.as_str()));
-    let on_wall = |(wall, k): (&Wall, usize)| {
-        let mut findings = Findings::default();
-        findings.value("wall", wall.name.as_str());
-        findings.estimate("contact_angle", mean(k));
-        findings
-    };
-    findings.list("walls", gauge.walls.iter().zip(KEYS.len()..).map(on_wall));
-    findings.print(arguments.json)
+    let on_wall =
+        |(wall, k): (&Wall, usize)| Findings::default().value("wall", &*wall.name).estimate("contact_angle", mean(k));
+    Findings::default()
+        .value("phase", phase)
+        .value("tension", phases.tension)
+        .estimates(KEYS.into_iter().zip((0..).map(mean)))
+        .estimate("contact_angle", main.map_or(Estimate::of([]), |wall| mean(KEYS.len() + wall)))
+        .value("contact_wall", main.map(|wall| &*gauge.walls[wall].name))
+        .list("walls", gauge.walls.iter().zip(KEYS.len()..).map(on_wall))
+        .print(arguments.json)
 }

@@ -1,12 +1,11 @@
-use std::path::PathBuf;
-
 use fluctfem_cli::{Error, parse, warn};
 use fluctfem_stats::signal::GreenKubo;
 use fluctfem_stats::{Estimate, ends};
 
 use crate::findings::Findings;
+use crate::options::Runs;
 use crate::output::Reporting;
-use crate::plot::{Axis, Colour, Figure, Panel, Series};
+use crate::plot::{Axis, Colour, Panel, Series};
 use crate::run::{Column, Run, Span, Watch};
 use crate::text::significant;
 
@@ -19,17 +18,14 @@ Example:
   analyze flow rest gentle strong --from 500 -o flow"
 )]
 pub(crate) struct Arguments {
-    /// The run folders
-    #[arg(required = true)]
-    runs: Vec<PathBuf>,
+    #[command(flatten)]
+    runs: Runs,
     /// The reservoir from which flow counts as positive [default: the denser one, in the first run that has one]
     #[arg(long, value_name = "NAME")]
     inlet: Option<String>,
     /// The lag of the Green–Kubo integral, which should outlast the flow's memory [default: where it levels off]
     #[arg(long, value_name = "TIME", value_parser = parse::positive)]
     lag: Option<f64>,
-    #[command(flatten)]
-    span: Span,
     #[command(flatten)]
     reporting: Reporting,
 }
@@ -129,7 +125,7 @@ impl Noise {
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (mut flows, mut noises, mut results) = (Vec::new(), Vec::new(), Vec::new());
-    let runs = arguments.runs.iter().map(|path| Run::open(path)).collect::<Result<Vec<_>, _>>()?;
+    let runs = arguments.runs.map(|run, _| Ok(run))?;
     let higher = |run: &Run| match &run.physics.openings[..] {
         [a, b] if a.pressure != b.pressure => Some(if a.pressure > b.pressure { a } else { b }.name.clone()),
         _ => None,
@@ -138,18 +134,16 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     for run in runs {
         let passage = Passage::of(&run, inlet.as_deref())?;
         let (flow, Passage { pressure_difference, density, volume, .. }) =
-            (passage.flow(&run, arguments.span)?, passage);
-        let mut findings = Findings::default();
-        findings.value("run", run.to_string());
-        findings.value("pressure_difference", pressure_difference);
-        findings.estimate("mass_flow", flow.scaled(density));
-        findings.estimate("volume_flow", flow);
+            (passage.flow(&run, arguments.runs.span)?, passage);
+        let mut findings = Findings::default()
+            .value("run", run.to_string())
+            .value("pressure_difference", pressure_difference)
+            .estimates([("mass_flow", flow.scaled(density)), ("volume_flow", flow)]);
         if pressure_difference != 0.0 {
-            findings.estimate("conductance", flow.scaled(pressure_difference.recip()));
+            findings = findings.estimate("conductance", flow.scaled(pressure_difference.recip()));
         } else if run.has_noise() && !run.driven {
-            let noise = Noise::of(&run, &volume.within(&run, arguments.span), arguments.lag)?;
-            findings.estimate("conductance", noise.conductance);
-            findings.value("lag", noise.lag);
+            let noise = Noise::of(&run, &volume.within(&run, arguments.runs.span), arguments.lag)?;
+            findings = findings.estimate("conductance", noise.conductance).value("lag", noise.lag);
             noises.push(noise);
         }
         flows.push((pressure_difference, flow));
@@ -157,14 +151,8 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     }
     let driven = slope(&flows);
     let at_rest = slope(&noises.iter().map(|noise| (1.0, noise.conductance)).collect::<Vec<_>>());
-    if let Some(stem) = &arguments.reporting.stem {
-        figure(&flows, &noises, driven, at_rest).save(stem)?;
-    }
-    let mut findings = Findings::default();
-    findings.estimate("conductance", driven);
-    findings.estimate("green_kubo_conductance", at_rest);
-    findings.list("runs", results);
-    findings.print(arguments.reporting.json)
+    let findings = Findings::default().estimates([("conductance", driven), ("green_kubo_conductance", at_rest)]);
+    arguments.reporting.report(findings.list("runs", results), || panels(&flows, &noises, driven, at_rest))
 }
 
 /// Of the least-squares line through the origin. Its error takes the points as independent.
@@ -178,7 +166,7 @@ fn slope(points: &[(f64, Estimate)]) -> Estimate {
     }
 }
 
-fn figure(flows: &[(f64, Estimate)], noises: &[Noise], driven: Estimate, at_rest: Estimate) -> Figure {
+fn panels(flows: &[(f64, Estimate)], noises: &[Noise], driven: Estimate, at_rest: Estimate) -> Vec<Panel> {
     const FITTED: &str = "fitted to the driven flow";
     const NOISE: &str = "from the noise at rest";
     let (low, high) = ends(flows.iter().map(|(pressure, _)| *pressure).chain([0.0]));
@@ -203,5 +191,5 @@ fn figure(flows: &[(f64, Estimate)], noises: &[Noise], driven: Estimate, at_rest
             .with(Series::vertical("the lag that is used", noise.lag))
             .with(Series::points("simulated", noise.by_lag.iter().copied()))
     }));
-    Figure::new(2, panels)
+    panels
 }

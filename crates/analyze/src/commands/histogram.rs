@@ -1,31 +1,28 @@
-use std::path::PathBuf;
-
 use fluctfem_cli::Error;
 use fluctfem_stats::{Bin, Histograms};
 
+use crate::options::OneRun;
 use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Run, Span, Variance};
+use crate::run::Variance;
 
 /// Histograms of each field against a Gaussian, and of the molecules on a node against the Poisson law
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  analyze histogram run --from 500 -o histogram")]
 pub(crate) struct Arguments {
-    /// The run folder
-    run: PathBuf,
     #[command(flatten)]
-    span: Span,
+    run: OneRun,
     #[command(flatten)]
     output: Output,
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let mut run = Run::open(&arguments.run)?;
-    run.centre_open_density(arguments.span)?;
+    let (mut run, span) = arguments.run.open()?;
+    run.centre_open_density(span)?;
     run.require_noise()?;
     let own_mass = run.info().scheme.as_deref().is_some_and(|scheme| scheme != "linear");
     let mut histograms = Histograms::new(&run.medium, own_mass);
-    run.average(arguments.span, |frame, _| histograms.add(frame))?;
+    run.average(span, |frame, _| histograms.add(frame))?;
     let mut bins = histograms.bins();
     let molecules = bins.remove(2);
     let standardised = |(variance, bins): (&Variance, &Vec<Bin>)| {
@@ -46,12 +43,9 @@ fn panel(title: &str, label: &str, bins: &[Bin], logarithmic: bool) -> Panel {
         true => Axis::log("probability density").between(0.3 * seen().fold(highest, f64::min), 2.0 * highest),
         false => Axis::linear("probability density").starting_at(0.0),
     };
+    let poisson = bins.iter().filter_map(|bin| Some((bin.centre, bin.poisson?)));
     Panel::new(title, Axis::linear(label), y)
         .with(Series::line("Gaussian", bins.iter().map(|bin| (bin.centre, bin.gaussian))).colour(Colour::Orange))
-        .with(
-            Series::line("Poisson", bins.iter().filter_map(|bin| Some((bin.centre, bin.poisson?))))
-                .colour(Colour::Black)
-                .dashed(),
-        )
+        .with(Series::line("Poisson", poisson).colour(Colour::Black).dashed())
         .with(Series::points("simulated", bins.iter().map(|bin| (bin.centre, bin.measured))))
 }

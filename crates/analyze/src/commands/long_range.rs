@@ -1,28 +1,22 @@
-use std::path::PathBuf;
-
 use fluctfem_cli::{Error, parse};
 use fluctfem_stats::theory::Layers;
 use fluctfem_stats::{Estimate, LayerCovariance};
 
 use crate::findings::Findings;
-use crate::options::{AXES, Direction};
+use crate::options::{AXES, OneRun};
 use crate::output::Reporting;
-use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Gradient, Quantity, Run, Span};
+use crate::plot::{Axis, Colour, Panel, Series};
+use crate::run::{Gradient, GradientChoice, Quantity, Run};
 use crate::text::significant;
 
 /// Correlations between distant layers across a gradient of temperature or concentration, beside linear theory
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  analyze long-range run --field temperature --from 2000 -o long-range")]
 pub(crate) struct Arguments {
-    /// The run folder
-    run: PathBuf,
-    /// The field [default: concentration, or else temperature]
-    #[arg(long, value_name = "NAME")]
-    field: Option<String>,
-    /// The axis across the layers [default: that of the gradient]
-    #[arg(long, value_name = "AXIS")]
-    along: Option<Direction>,
+    #[command(flatten)]
+    run: OneRun,
+    #[command(flatten)]
+    gradient: GradientChoice,
     /// Wavelengths along the layers; 0 takes their means [default: 1, or 0 if they are not periodic]
     #[arg(long, value_name = "M")]
     mode: Option<u32>,
@@ -32,8 +26,6 @@ pub(crate) struct Arguments {
     /// The number of layers [default: the mesh's own rows of nodes, or 20]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(3..=1000))]
     bins: Option<u16>,
-    #[command(flatten)]
-    span: Span,
     #[command(flatten)]
     reporting: Reporting,
 }
@@ -61,9 +53,9 @@ fn layers(run: &Run, gradient: &Gradient, bins: Option<u16>) -> (Vec<usize>, Vec
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let run = Run::open(&arguments.run)?;
+    let (run, span) = arguments.run.open()?;
     run.require_noise()?;
-    let gradient = Gradient::of(&run, arguments.field.as_deref(), arguments.along.map(|axis| axis as usize))?;
+    let gradient = Gradient::of(&run, &arguments.gradient)?;
     let (medium, axis, d) = (&run.medium, gradient.axis, run.medium.dimension);
     let (layer_of_node, places) = layers(&run, &gradient, arguments.bins);
     let wanted = arguments.at.map_or(0.5, |at| (at - gradient.ends.0) / gradient.height());
@@ -76,7 +68,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let gauge =
         || LayerCovariance::new(medium, axis, mode, &layer_of_node, reference).map_err(|error| run.error(error));
     let (mut own, mut with_velocity) = (gauge()?, gauge()?);
-    run.average(arguments.span, |frame, _| {
+    run.average(span, |frame, _| {
         let departure = |node: usize| frame.scalars[gradient.index][node] - gradient.at_rest(gradient.fraction(node));
         own.add(frame.replica, departure, departure);
         with_velocity.add(frame.replica, |node| frame.velocity[d * node + axis], departure);
@@ -86,10 +78,10 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (theory, fixed) = (gradient.layers(own.wave.number()), places[reference]);
     let (field, coordinate) =
         (Quantity::new(&gradient.scalar().name), |place: f64| gradient.ends.0 + place * gradient.height());
-    let mut findings = Findings::default();
-    findings.value("field", field.name.as_str());
-    findings.value("wave_number", own.wave.number());
-    findings.value("at", coordinate(fixed));
+    let mut findings = Findings::default()
+        .value("field", &*field.name)
+        .value("wave_number", own.wave.number())
+        .value("at", coordinate(fixed));
     type Curve = fn(&Layers, f64, f64) -> f64;
     let pairs: [(&str, &str, &LayerCovariance, Curve); 2] = [
         ("ratio", &field.symbol, &own, Layers::covariance),
@@ -102,7 +94,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let gap = usize::from(key != "ratio");
         let distant = || (0..places.len()).filter(|layer| layer.abs_diff(reference) > gap);
         let size: f64 = distant().map(|layer| expected(places[layer]).powi(2)).sum();
-        findings
+        findings = findings
             .estimate(key, measured.weighted(distant().map(|layer| (layer, area * expected(places[layer]) / size))));
         let point =
             |layer: usize| -> (f64, Estimate) { (coordinate(places[layer]), measured.weighted([(layer, area)])) };
@@ -120,8 +112,5 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             .with(Series::points("simulated", distant().map(point))),
         );
     }
-    if let Some(stem) = &arguments.reporting.stem {
-        Figure::new(2, panels).save(stem)?;
-    }
-    findings.print(arguments.reporting.json)
+    arguments.reporting.report(findings, || panels)
 }

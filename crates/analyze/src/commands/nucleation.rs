@@ -7,7 +7,7 @@ use fluctfem_stats::survival::{self, Life, Rate};
 
 use crate::findings::Findings;
 use crate::output::Reporting;
-use crate::plot::{Axis, Colour, Figure, Panel, Series};
+use crate::plot::{Axis, Colour, Panel, Series};
 use crate::run::{Column, Phases, Row, Run, Span};
 use crate::text::significant;
 
@@ -55,7 +55,7 @@ impl Case {
                 "{run}: {count} of the replicas failed; each counts up to its last row, which may bias the rate"
             ));
         }
-        let (phases, span) = (Phases::of(&run)?, Span::or_all(None, arguments.to));
+        let (phases, span) = (Phases::of(&run)?, Span { from: -1.0, to: arguments.to });
         let threshold = arguments.volume.unwrap_or_else(|| usual_threshold(&run, &phases));
         let condenses = phases.is_vapour(run.medium.fluid.density);
         let (measure, volumes) = nucleus_volumes(&run, &phases, threshold)?;
@@ -99,23 +99,22 @@ impl Case {
 
     fn findings(&self) -> Findings {
         let ([low, rate, high], [classical, diffuse]) = (self.rates(), self.barriers(self.density()));
-        let mut findings = Findings::default();
-        findings.value("run", self.run.to_string());
-        findings.value("density", self.density());
-        findings.value("threshold_volume", self.threshold);
-        findings.value("measure", self.measure);
-        findings.value("replicas", self.lives.len());
-        findings.value("nucleated", self.lives.iter().filter(|life| life.ended).count());
-        findings.value("transient", self.transient);
-        findings.value("events", self.rate.events);
-        findings.value("mean_waiting_time", self.rate.value().recip());
-        findings.value("rate", rate);
-        findings.value("rate_interval", vec![low, high]);
-        findings.value("vessel_rate", self.rate.value());
-        findings.value("vessel_rate_interval", self.rate.interval().to_vec());
-        findings.value("classical_barrier", classical);
-        findings.value("diffuse_barrier", diffuse);
-        findings
+        Findings::default()
+            .value("run", self.run.to_string())
+            .value("density", self.density())
+            .value("threshold_volume", self.threshold)
+            .value("measure", self.measure)
+            .value("replicas", self.lives.len())
+            .value("nucleated", self.lives.iter().filter(|life| life.ended).count())
+            .value("transient", self.transient)
+            .value("events", self.rate.events)
+            .value("mean_waiting_time", self.rate.value().recip())
+            .value("rate", rate)
+            .value("rate_interval", vec![low, high])
+            .value("vessel_rate", self.rate.value())
+            .value("vessel_rate_interval", self.rate.interval().to_vec())
+            .value("classical_barrier", classical)
+            .value("diffuse_barrier", diffuse)
     }
 }
 
@@ -183,15 +182,11 @@ fn life(rows: &[Row], threshold: f64) -> Option<Life> {
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let cases = arguments.runs.iter().map(|path| Case::of(Run::open_quietly(path)?, &arguments));
     let cases = cases.collect::<Result<Vec<_>, _>>()?;
-    if let Some(stem) = &arguments.reporting.stem {
+    arguments.reporting.report(Findings::default().list("runs", cases.iter().map(Case::findings)), || {
         let is_sweep = cases.len() > 1
             && (1..cases.len()).all(|i| cases[..i].iter().all(|other| other.density() != cases[i].density()));
-        let panels = [survival_panel(&cases, is_sweep)].into_iter().chain(is_sweep.then(|| rate_panel(&cases)));
-        Figure::new(2, panels.collect()).save(stem)?;
-    }
-    let mut findings = Findings::default();
-    findings.list("runs", cases.iter().map(Case::findings));
-    findings.print(arguments.reporting.json)
+        [survival_panel(&cases, is_sweep)].into_iter().chain(is_sweep.then(|| rate_panel(&cases))).collect()
+    })
 }
 
 fn survival_panel(cases: &[Case], is_sweep: bool) -> Panel {
@@ -211,7 +206,7 @@ fn survival_panel(cases: &[Case], is_sweep: bool) -> Panel {
         let label = if is_sweep { format!("ρ = {}", significant(case.density(), 5)) } else { case.run.name() };
         let fitted = [case.transient, end]
             .map(|time| (time, share_at(case.transient) * (case.rate.value() * (case.transient - time)).exp()));
-        panel = panel.with(Series::line(label, stairs).colour(Colour::nth(index)));
+        panel = panel.with(Series::line(label, stairs).nth(index));
         panel = panel.with(Series::line("at the fitted rate", fitted).colour(Colour::Black).thin());
     }
     panel

@@ -2,8 +2,9 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use fluctfem_cli::Error;
+use fluctfem_formats::read_text;
 
-use crate::output::{read_text, save};
+use crate::output::save;
 use crate::table::Table;
 use crate::text::html;
 

@@ -1,12 +1,11 @@
-use std::path::PathBuf;
-
 use fluctfem_cli::Error;
 use fluctfem_stats::signal::spectrum;
 
 use crate::findings::Findings;
+use crate::options::OneRun;
 use crate::output::Reporting;
-use crate::plot::{Axis, Figure, Panel, Series};
-use crate::run::{Column, Run, Span, Trace, Watch};
+use crate::plot::{Axis, Panel, Series};
+use crate::run::{Column, Trace, Watch};
 
 /// Means with error bars, histories and spectra of the series' columns, such as flows and forces
 #[derive(clap::Args)]
@@ -18,8 +17,8 @@ Examples:
   analyze series run --from 500 --column force_cylinder_x,outflow_outlet -o drag"
 )]
 pub(crate) struct Arguments {
-    /// The run folder
-    run: PathBuf,
+    #[command(flatten)]
+    run: OneRun,
     /// The columns [default: all]
     #[arg(long, value_name = "NAME")]
     column: Vec<String>,
@@ -27,16 +26,14 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(8..))]
     segment: Option<u32>,
     #[command(flatten)]
-    span: Span,
-    #[command(flatten)]
     reporting: Reporting,
 }
 
 const TOTALS: [&str; 3] = ["outflow_", "solute_outflow_", "heat_"];
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let (run, span) = (Run::open(&arguments.run)?, arguments.span);
-    let known = run.column_names()?;
+    let (run, span) = arguments.run.open()?;
+    let known = run.folder.observables()?;
     // A boundary's name may hold a comma, so a whole name comes before a list.
     let listed = |text: &String| {
         if known.contains(text) { vec![text.clone()] } else { text.split(',').map(String::from).collect() }
@@ -46,17 +43,13 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (mut findings, mut panels, mut watch) = (Findings::default(), Vec::new(), Watch::new(&run));
     for name in names {
         let is_total = TOTALS.iter().any(|prefix| name.starts_with(prefix));
-        let (label, column) = if is_total {
-            (format!("{name}_rate"), run.column(name)?.rates())
-        } else {
-            (name.clone(), run.column(name)?)
-        };
-        let column = column.within(&run, span);
+        let (label, column) = (format!("{name}{}", if is_total { "_rate" } else { "" }), run.column(name)?);
+        let column = if is_total { column.rates() } else { column }.within(&run, span);
         if column.0.is_empty() {
             continue;
         }
         watch.add_column(&label, &column);
-        findings.estimate(&label, column.mean());
+        findings = findings.estimate(&label, column.mean());
         panels.push(history(&label, &column));
         if !asked.is_empty() || arguments.reporting.stem.is_some() {
             let (interval, signals) = column.signals().unwrap_or_default();
@@ -65,8 +58,8 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             if !asked.is_empty() {
                 let highest =
                     points.iter().filter(|(_, power)| power.mean > 0.0).max_by(|a, b| a.1.mean.total_cmp(&b.1.mean));
-                findings.value(&format!("{label}_spread"), column.variance().mean.sqrt());
-                findings.value(&format!("{label}_peak_frequency"), highest.map(|(frequency, _)| *frequency));
+                findings = findings.value(&format!("{label}_spread"), column.variance().mean.sqrt());
+                findings = findings.value(&format!("{label}_peak_frequency"), highest.map(|(frequency, _)| *frequency));
             }
             panels.push(
                 Panel::new(&label, Axis::log("frequency ω"), Axis::log("spectrum S(ω)"))
@@ -78,10 +71,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         return Err(run.no_row(span));
     }
     watch.warn(span);
-    if let Some(stem) = &arguments.reporting.stem {
-        Figure::new(2, panels).save(stem)?;
-    }
-    findings.print(arguments.reporting.json)
+    arguments.reporting.report(findings, || panels)
 }
 
 fn history(label: &str, column: &Column) -> Panel {

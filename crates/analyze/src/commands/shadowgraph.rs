@@ -1,14 +1,13 @@
 use std::f64::consts::PI;
-use std::path::PathBuf;
 
 use fluctfem_cli::Error;
 use fluctfem_stats::{CrossSpectrum, Estimate, Wave};
 
 use crate::findings::Findings;
-use crate::options::{AXES, Direction};
+use crate::options::{AXES, Runs};
 use crate::output::Reporting;
-use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
-use crate::run::{Gradient, Quantity, Run, Span};
+use crate::plot::{Axis, Colour, Panel, Series};
+use crate::run::{Gradient, GradientChoice, Quantity, Run};
 
 /// The spectrum of concentration or temperature, averaged along its gradient, beside the theory of giant fluctuations
 #[derive(clap::Args)]
@@ -16,20 +15,13 @@ use crate::run::{Gradient, Quantity, Run, Span};
   analyze shadowgraph weightless heavy --from 2000 -o giant
   analyze shadowgraph run --field temperature --sine --json")]
 pub(crate) struct Arguments {
-    /// The run folders
-    #[arg(required = true)]
-    runs: Vec<PathBuf>,
-    /// The field [default: concentration, or else temperature]
-    #[arg(long, value_name = "NAME")]
-    field: Option<String>,
-    /// The axis to average along [default: that of the gradient]
-    #[arg(long, value_name = "AXIS")]
-    along: Option<Direction>,
+    #[command(flatten)]
+    runs: Runs,
+    #[command(flatten)]
+    gradient: GradientChoice,
     /// Between walls, weigh the average by sin(πy/H), which picks the longest wave between them
     #[arg(long)]
     sine: bool,
-    #[command(flatten)]
-    span: Span,
     #[command(flatten)]
     reporting: Reporting,
 }
@@ -59,7 +51,7 @@ struct Case {
 impl Case {
     fn of(run: &Run, arguments: &Arguments) -> Result<Self, Error> {
         run.require_noise()?;
-        let gradient = Gradient::of(run, arguments.field.as_deref(), arguments.along.map(|axis| axis as usize))?;
+        let gradient = Gradient::of(run, &arguments.gradient)?;
         let (medium, scalar) = (&run.medium, gradient.scalar());
         if arguments.sine && gradient.walls.is_none() {
             return Err(run.error(format!("--sine needs two plane walls that hold the {}", scalar.name)));
@@ -83,7 +75,7 @@ impl Case {
         let (equilibrium, held) = (white(true), white(false));
 
         let mut spectrum = CrossSpectrum::new(medium, gradient.axis).map_err(|error| run.error(error))?;
-        let window = run.average(arguments.span, |frame, watch| {
+        let window = run.average(arguments.runs.span, |frame, watch| {
             let values = &frame.scalars[gradient.index];
             let offset = medium.mean(values) - medium.mean(&at_rest);
             let powers = spectrum.add(frame.replica, |node| weights[node] * (values[node] - at_rest[node] - offset));
@@ -123,38 +115,28 @@ impl Case {
 
     fn findings(&self) -> Findings {
         let of_point = |point: &Point| {
-            let mut findings = Findings::default();
-            findings.value("wave_number", point.k);
-            findings.estimate("simulated", point.simulated);
-            findings.value("theory", point.theory);
-            findings.value("linearised", point.linearised);
-            findings
+            let measured = Findings::default().value("wave_number", point.k).estimate("simulated", point.simulated);
+            measured.value("theory", point.theory).value("linearised", point.linearised).into_json()
         };
-        let (mut findings, longest) = (Findings::default(), &self.points[0]);
-        findings.value("run", self.path.as_str());
-        findings.value("field", self.field.name.as_str());
-        findings.value("along", AXES[self.axis]);
-        findings.value("equilibrium", self.equilibrium);
-        findings.estimate("longest_wave_over_equilibrium", longest.simulated.scaled(self.equilibrium.recip()));
-        findings.estimate("longest_wave_over_theory", longest.simulated.scaled(longest.theory.recip()));
-        findings.estimate("longest_wave_over_linearised", longest.simulated.scaled(longest.linearised.recip()));
-        findings.list_in_json("spectrum", self.points.iter().map(of_point));
-        findings
+        let longest = &self.points[0];
+        Findings::default()
+            .value("run", self.path.as_str())
+            .value("field", self.field.name.as_str())
+            .value("along", AXES[self.axis])
+            .value("equilibrium", self.equilibrium)
+            .estimate("longest_wave_over_equilibrium", longest.simulated.scaled(self.equilibrium.recip()))
+            .estimate("longest_wave_over_theory", longest.simulated.scaled(longest.theory.recip()))
+            .estimate("longest_wave_over_linearised", longest.simulated.scaled(longest.linearised.recip()))
+            .in_json("spectrum", self.points.iter().map(of_point).collect::<Vec<_>>())
     }
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let cases =
-        arguments.runs.iter().map(|path| Case::of(&Run::open(path)?, &arguments)).collect::<Result<Vec<_>, _>>()?;
-    if let Some(stem) = &arguments.reporting.stem {
-        figure(&cases).save(stem)?;
-    }
-    let mut findings = Findings::default();
-    findings.list("runs", cases.iter().map(Case::findings));
-    findings.print(arguments.reporting.json)
+    let cases = arguments.runs.map(|run, _| Case::of(&run, &arguments))?;
+    arguments.reporting.report(Findings::default().list("runs", cases.iter().map(Case::findings)), || panels(&cases))
 }
 
-fn figure(cases: &[Case]) -> Figure {
+fn panels(cases: &[Case]) -> Vec<Panel> {
     let title = format!("{}, averaged along {}", cases[0].field.title(), AXES[cases[0].axis]);
     let mut spectra = Panel::new(title, Axis::log("wave number k"), Axis::log("S(k)"));
     let mut ratios =
@@ -170,12 +152,12 @@ fn figure(cases: &[Case]) -> Figure {
             let closed_form = theory.then(|| line("theory", |point| point.theory).colour(Colour::Orange));
             closed_form.into_iter().chain([
                 line("linearised equations", |point| point.linearised).colour(Colour::Black).dashed(),
-                Series::points(&case.name, measured).colour(Colour::nth(index)).marker(Marker::nth(index)),
+                Series::points(&case.name, measured).nth(index),
             ])
         };
         spectra = spectra.with_all(series(true, &|_| 1.0));
         ratios = ratios
             .with_all(series(false, &|point| if point.theory.is_nan() { point.linearised } else { point.theory }));
     }
-    Figure::new(2, vec![spectra, ratios])
+    vec![spectra, ratios]
 }

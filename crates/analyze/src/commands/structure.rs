@@ -1,25 +1,26 @@
 use fluctfem_cli::Error;
 use fluctfem_stats::{Shell, StructureFactor};
 
+use crate::options::PeriodicRun;
 use crate::output::Output;
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{EXACT, Run, Selection};
+use crate::run::Run;
 
 /// The static structure factor S(k) of density, of longitudinal and transverse velocity, and of every other field
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  analyze structure run --from 500 -o structure")]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    selection: Selection,
+    run: PeriodicRun,
     #[command(flatten)]
     output: Output,
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let run = arguments.selection.open()?;
+    let (run, span) = arguments.run.open()?;
     run.require_noise()?;
     let mut factor = StructureFactor::new(&run.medium, run.lattice()).map_err(|error| run.error(error))?;
-    let window = run.average(arguments.selection.span, |frame, _| factor.add(frame))?;
+    let window = run.average(span, |frame, _| factor.add(frame))?;
     let (shells, theory) = (factor.shells(), run.own_fourier());
     let of_shells = theory.iter().flat_map(|theory| shells.iter().map(move |shell| (theory, shell)));
     let exact: Vec<_> = of_shells
@@ -34,17 +35,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             let y = if is_giant { Axis::log("S(k) / equilibrium") } else { Axis::linear("S(k) / equilibrium") };
             (y.covering(0.9, 1.1), 1.0, Series::horizontal("equilibrium", 1.0))
         };
+        let measured = shells.iter().map(|shell| (shell.wave_number, shell.factor[part].scaled(unit)));
         Panel::new(name, Axis::linear("wave number k").starting_at(0.0), y)
             .with(reference)
-            .with(
-                Series::line(EXACT, exact.iter().map(|(k, factor)| (*k, unit * factor[part])))
-                    .colour(Colour::Black)
-                    .dashed(),
-            )
-            .with(Series::points(
-                "simulated",
-                shells.iter().map(|shell| (shell.wave_number, shell.factor[part].scaled(unit))),
-            ))
+            .with(Series::exact(exact.iter().map(|(k, factor)| (*k, unit * factor[part]))))
+            .with(Series::points("simulated", measured))
     };
     let panels: Vec<Panel> = run.wave_parts().into_iter().map(panel).collect();
     Figure::new(if panels.len() == 4 { 2 } else { 3 }, panels).save(&arguments.output.stem)

@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use fluctfem_cli::{Error, print};
 
+use crate::options::Runs;
 use crate::output;
-use crate::run::{Run, Span};
 use crate::table::Table;
 
 /// Tabulate the variances of several runs against theory, with refinement rates
@@ -12,11 +12,8 @@ use crate::table::Table;
   analyze table coarse medium fine --from 500
   analyze table coarse fine --from 500 --number 2 --paper data/paper-tables.csv -o table2")]
 pub(crate) struct Arguments {
-    /// The run folders, one for each row
-    #[arg(required = true)]
-    runs: Vec<PathBuf>,
     #[command(flatten)]
-    span: Span,
+    runs: Runs,
     /// The table's number, for its `table` column
     #[arg(long, value_name = "N")]
     number: Option<u32>,
@@ -30,8 +27,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let paper = arguments.paper.as_deref().map(Table::read).transpose()?;
-    let runs = arguments.runs.iter().map(|path| Run::open(path));
-    let table = Table::measure(runs, arguments.span, arguments.number, paper.as_ref())?;
+    let table = Table::measure(&arguments.runs, arguments.number, paper.as_ref())?;
     let layout = table.layout();
     let Some(stem) = arguments.output else { return print(layout.markdown().trim_end()) };
     output::save(

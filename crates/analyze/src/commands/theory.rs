@@ -3,10 +3,11 @@ use std::path::PathBuf;
 use fluctfem_cli::{Error, parse, print};
 use fluctfem_schema::Scheme;
 use fluctfem_stats::theory::{Setup, Start, Theory};
-use serde_json::{Map, json};
 
-use crate::plot::{Axis, Figure, Panel, Series};
-use crate::run::{DENSE_LIMIT, EXACT, Run, Span, Variance, with_progress};
+use crate::findings::Findings;
+use crate::options::OneRun;
+use crate::plot::{Axis, EXACT, Figure, Panel, Series};
+use crate::run::{DENSE_LIMIT, Run, Variance, with_progress};
 
 /// What the linearised scheme must give for a run's mesh, fluid, time step and start, with no sampling
 #[derive(clap::Args)]
@@ -15,10 +16,8 @@ use crate::run::{DENSE_LIMIT, EXACT, Run, Span, Variance, with_progress};
   analyze theory run --from 500 -o exact                 # and the curve
   analyze theory run --dt 2 --steps 50000 --from 80000   # a run not yet made")]
 pub(crate) struct Arguments {
-    /// The run folder
-    run: PathBuf,
     #[command(flatten)]
-    span: Span,
+    run: OneRun,
     /// [default: fourier on a uniform periodic box, otherwise dense]
     #[arg(long, value_enum)]
     method: Option<Method>,
@@ -92,7 +91,7 @@ impl Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let (run, span) = (Run::open(&arguments.run)?, arguments.span);
+    let (run, span) = arguments.run.open()?;
     let setup = arguments.setup(&run)?;
     let dt = setup.settings.dt;
     let steps = arguments.steps.or(run.info().steps_done).or(run.info().steps).filter(|steps| *steps <= MOST_STEPS);
@@ -122,13 +121,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     }
     let ratios = variances.iter().map(|variance| &names[variance.ratio]).zip(run.medium.arrange(&ratios));
     if arguments.json {
-        let mut object: Map<_, _> = ratios.map(|(name, ratio)| (name.clone(), json!(ratio))).collect();
-        object.extend([
-            ("method".into(), json!(method)),
-            ("samples".into(), json!(window.count)),
-            ("scheme".into(), json!(setup.settings.scheme)),
-        ]);
-        return print(format_args!("{:#}", json!(object)));
+        let findings = ratios.fold(Findings::default(), |findings, (name, ratio)| findings.value(name, ratio));
+        let scheme = setup.settings.scheme.to_string();
+        return findings.value("method", method).value("samples", window.count).value("scheme", scheme).print(true);
     }
     let lines: String = ratios.map(|(name, ratio)| format!("\n{name:<9}  {ratio:.6}")).collect();
     print(format_args!("method     {method}\nsamples    {} with {span}{lines}", window.count))

@@ -1,7 +1,6 @@
-use std::path::PathBuf;
-
 use fluctfem_cli::{Error, note, print, warn};
 
+use crate::options::OneRun;
 use crate::run::{Averages, Run, Source, Span};
 use crate::text::{MISSING, significant, with_error};
 
@@ -9,10 +8,8 @@ use crate::text::{MISSING, significant, with_error};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  analyze variance run --from 500\n  analyze variance run --from 500 --json")]
 pub(crate) struct Arguments {
-    /// The run folder
-    run: PathBuf,
     #[command(flatten)]
-    span: Span,
+    run: OneRun,
     /// Compute from the snapshots, even if the run has a series
     #[arg(long)]
     snapshots: bool,
@@ -22,7 +19,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let (run, span) = (Run::open(&arguments.run)?, arguments.span);
+    let (run, span) = arguments.run.open()?;
     let averages = if arguments.snapshots {
         Averages::from_source(&run, Source::Snapshots, span)
     } else {

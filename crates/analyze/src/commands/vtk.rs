@@ -5,6 +5,7 @@ use fluctfem_cli::{Error, note, parse, print, warn};
 use fluctfem_formats::{Geometry, NodeField, VtkSeries};
 use fluctfem_stats::{Frame, padded};
 
+use crate::options::Times;
 use crate::run::{NodeMoments, Run, Span, Watch};
 
 /// A time series for ParaView, with the mean and variance at each node
@@ -23,12 +24,8 @@ pub(crate) struct Arguments {
     /// The replica that the series shows; the statistics use them all
     #[arg(long, value_name = "K", default_value = "0")]
     replica: u32,
-    /// Use only times after this one [default: all, the initial state included]
-    #[arg(long, value_name = "TIME", value_parser = parse::finite, allow_hyphen_values = true)]
-    from: Option<f64>,
-    /// Use only times up to this one [default: the end]
-    #[arg(long, value_name = "TIME", value_parser = parse::finite, allow_hyphen_values = true)]
-    to: Option<f64>,
+    #[command(flatten)]
+    times: Times,
     /// Show only every Nth snapshot; the statistics use them all
     #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u64).range(1..))]
     every: u64,
@@ -40,8 +37,8 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (run, replica) = (Run::open(&arguments.run)?, arguments.replica);
     run.require_replica(replica)?;
-    let shown = Span::or_all(arguments.from, arguments.to);
-    let averaged = Span { from: arguments.average_from.or(arguments.from).unwrap_or(0.0), ..shown };
+    let shown = arguments.times.or_all();
+    let averaged = Span { from: arguments.average_from.or(arguments.times.from).unwrap_or(0.0), ..shown };
     let geometry = geometry(&run)?;
     let mut series = VtkSeries::create(&arguments.output, &run.name(), &geometry)?;
 
@@ -56,7 +53,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         // A replica that failed can still be shown, to see how it did.
         if run.selects(shown, frame.step, time) && frame.replica == replica {
             if seen.is_multiple_of(arguments.every) {
-                borrowed(instant(&run, frame), |fields| series.add_frame(frame.step, time, fields))?;
+                series.add_frame(frame.step, time, &instant(&run, frame))?;
             }
             seen += 1;
         } else if run.selects(shown, frame.step, time) {
@@ -77,9 +74,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
 
     watch.warn(averaged);
     let samples = moments.snapshots();
-    let summary = (samples > 0)
-        .then(|| borrowed(statistics(&run, &moments), |fields| series.add_statistics(fields)))
-        .transpose()?;
+    let summary = (samples > 0).then(|| series.add_statistics(&statistics(&run, &moments))).transpose()?;
     let frames = seen.div_ceil(arguments.every);
     print(format_args!("{}: {} of replica {replica}", series.commit()?.display(), counted(frames, "frame")))?;
     if samples < 2 {
@@ -104,11 +99,6 @@ fn geometry(run: &Run) -> Result<Geometry, Error> {
 }
 
 type Fields = Vec<(String, NodeField)>;
-
-fn borrowed<T>(fields: Fields, write: impl FnOnce(&[(&str, NodeField)]) -> T) -> T {
-    let (names, values): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
-    write(&names.iter().map(String::as_str).zip(values).collect::<Vec<_>>())
-}
 
 /// Names a column for the density and for each scalar, and joins those that are the components of a vector.
 fn named(run: &Run, suffix: &str, columns: impl IntoIterator<Item = Vec<f64>>) -> Fields {

@@ -1,20 +1,16 @@
-use std::path::PathBuf;
-
 use fluctfem_cli::Error;
 
+use crate::options::Runs;
 use crate::output::Output;
-use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Averages, EXACT, History, Run, Span, Variance, with_progress};
+use crate::plot::{Axis, Figure, Panel, Series};
+use crate::run::{Averages, Run, Sample, Span, Trace, Variance, with_progress};
 use crate::text::{significant, with_error};
 
 /// The variances against time, for each run; --from starts the average that each panel states
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The run folders
-    #[arg(required = true)]
-    runs: Vec<PathBuf>,
     #[command(flatten)]
-    span: Span,
+    runs: Runs,
     #[command(flatten)]
     output: Output,
 }
@@ -23,18 +19,19 @@ pub(crate) struct Arguments {
 const RISE: f64 = 0.02;
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let mut panels = Vec::new();
-    for path in &arguments.runs {
-        panels.extend(row(&Run::open(path)?, arguments.span)?);
-    }
-    Figure::new(2, panels).save(&arguments.output.stem)
+    let rows = arguments.runs.map(|run, span| row(&run, span))?;
+    Figure::new(2, rows.into_iter().flatten().collect()).save(&arguments.output.stem)
 }
 
 fn row(run: &Run, span: Span) -> Result<Vec<Panel>, Error> {
     run.require_noise()?;
-    let (averages, history) = (Averages::of(run, span)?, History::of(run, span.with_start())?);
-    let exact =
-        run.exact(|theory| with_progress(|progress| theory.curve(history.last_step, progress))).unwrap_or_default();
+    let (averages, variances) = (Averages::of(run, span)?, run.variances());
+    let (mut traces, mut last_step) = (vec![Trace::default(); variances.len()], 0);
+    run.samples(run.best_source()?, Span { from: -1.0, ..span }, |Sample { replica, step, time, ratios }| {
+        last_step = last_step.max(step);
+        traces.iter_mut().zip(&variances).for_each(|(trace, own)| trace.add(replica, step, time, ratios[own.ratio]));
+    })?;
+    let exact = run.exact(|theory| with_progress(|progress| theory.curve(last_step, progress))).unwrap_or_default();
     let dt = run.info().dt.unwrap_or(f64::NAN);
     let title = format!("{}, Δt = {}, N = {}", run.mesh_label(), significant(dt, 4), significant(run.molecules(), 3));
     let survivors = match run.info().failures.len() {
@@ -42,8 +39,7 @@ fn row(run: &Run, span: Span) -> Result<Vec<Panel>, Error> {
         failed => format!(" ({failed} failed)"),
     };
     let panel = |(k, variance): (usize, &Variance)| {
-        let trace = &history.traces[variance.ratio];
-        let end = trace.last_time();
+        let (trace, end) = (&traces[k], traces[k].last_time());
         let (low, high) = trace.range_after(RISE * end);
         let (low, high) = (low.min(1.0), high.max(1.0));
         let y = Axis::linear(variance.label()).between((low - 0.3 * (high - low)).max(0.0), high + 0.08 * (high - low));
@@ -51,11 +47,11 @@ fn row(run: &Run, span: Span) -> Result<Vec<Panel>, Error> {
         Panel::new(&title, Axis::linear("time t").between(0.0, end), y)
             .with_all(trace.series())
             .with(Series::horizontal("equilibrium", 1.0))
-            .with(Series::line(EXACT, exact).colour(Colour::Black).dashed())
+            .with(Series::exact(exact))
             .with_notes([
                 format!("{span}: {}", with_error(averages.ratios[variance.ratio])),
                 format!("replicas: {}{survivors}", averages.replicas),
             ])
     };
-    Ok(run.variances().iter().enumerate().map(panel).collect())
+    Ok(variances.iter().enumerate().map(panel).collect())
 }

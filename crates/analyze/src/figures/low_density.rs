@@ -1,21 +1,18 @@
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
 use fluctfem_cli::{Error, parse};
 use fluctfem_stats::{Estimate, ends};
 
+use crate::options::Runs;
 use crate::output::Output;
-use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
+use crate::plot::{Axis, Colour, Figure, Panel, Series};
 use crate::run::{Averages, Run, Span};
 
-/// Survival time, kinetic temperature, density variance and skewness against the molecules on a node
+/// Survival time, kinetic temperature, density variance and skewness against the molecules on a node, for any runs
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The run folders, of any dimensions and schemes
-    #[arg(required = true)]
-    runs: Vec<PathBuf>,
     #[command(flatten)]
-    span: Span,
+    runs: Runs,
     /// Mark this number of molecules as the paper's lowest reliable density
     #[arg(long, value_name = "DIMENSION=MOLECULES", value_parser = mark)]
     mark: Vec<(usize, f64)>,
@@ -42,7 +39,7 @@ struct Case {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let cases = arguments.runs.iter().map(|path| Case::of(&Run::open_quietly(path)?, arguments.span));
+    let cases = arguments.runs.runs.iter().map(|path| Case::of(&Run::open_quietly(path)?, arguments.runs.span));
     let mut cases = cases.collect::<Result<Vec<_>, _>>()?;
     cases.sort_by(|a, b| a.scheme.cmp(&b.scheme).then(a.molecules.total_cmp(&b.molecules)));
     let dimensions: BTreeSet<usize> = cases.iter().map(|case| case.dimension).collect();
@@ -65,7 +62,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let schemes = cases.chunk_by(|a, b| a.scheme == b.scheme).enumerate().map(|(index, group)| {
             let points = group.iter().filter(|case| case.dimension == dimension);
             let points = points.filter_map(|case| Some((case.molecules, *case.values.get(row)?)));
-            let series = Series::points(&group[0].scheme, points).colour(Colour::nth(index)).marker(Marker::nth(index));
+            let series = Series::points(&group[0].scheme, points).nth(index);
             if index == 0 { series } else { series.hollow() }
         });
         Panel::new(format!("{dimension}D"), Axis::log("molecules a node N"), y)

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use fluctfem_cli::Error;
 
 use crate::output::Output;
-use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
+use crate::plot::{Axis, Colour, Figure, Panel, Series};
 use crate::table::Table;
 
 /// A table's variances against the inverse volume of a node, on logarithmic axes
@@ -21,11 +21,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let points = table.rows().map(|row| (table.value("volume", row).recip(), table.estimate(&name, row)));
         points.filter(|(_, value)| value.mean.is_finite()).collect::<Vec<_>>()
     };
-    let ours = table.fields().into_iter().enumerate().map(|(k, (field, name))| {
-        Series::points(name.to_lowercase(), column(format!("{field}_variance")))
-            .colour(Colour::nth(k))
-            .marker(Marker::nth(k))
-    });
+    let ours = table
+        .fields()
+        .into_iter()
+        .enumerate()
+        .map(|(k, (field, name))| Series::points(name.to_lowercase(), column(format!("{field}_variance"))).nth(k));
     let references = table.fields().into_iter().flat_map(|(field, _)| {
         let theory = column(format!("{field}_theory")).into_iter().map(|(x, value)| (x, value.mean));
         [

@@ -1,22 +1,18 @@
-use std::path::PathBuf;
-
 use fluctfem_cli::Error;
 use fluctfem_stats::Estimate;
 use fluctfem_stats::theory::Variances;
 
+use crate::options::Runs;
 use crate::output::Output;
-use crate::plot::{Axis, Colour, Figure, Marker, Panel, Series};
+use crate::plot::{Axis, Colour, Figure, Panel, Series};
 use crate::run::{Averages, Run, Span};
 use crate::text::significant;
 
 /// The variances against the time step for each θ, and how soon the density's variance rises; one row for each mesh
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The run folders
-    #[arg(required = true)]
-    runs: Vec<PathBuf>,
     #[command(flatten)]
-    span: Span,
+    runs: Runs,
     #[command(flatten)]
     output: Output,
 }
@@ -36,8 +32,7 @@ struct Case {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let cases = arguments.runs.iter().map(|path| Case::of(&Run::open(path)?, arguments.span));
-    let mut cases = cases.collect::<Result<Vec<_>, _>>()?;
+    let mut cases = arguments.runs.map(|run, span| Case::of(&run, span))?;
     let mut meshes: Vec<String> = Vec::new();
     for case in &cases {
         meshes.extend((!meshes.contains(&case.mesh)).then(|| case.mesh.clone()));
@@ -50,14 +45,14 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         };
         let mut panel = Panel::new(mesh, Axis::log("time step Δt"), y);
         for (index, group) in cases.chunk_by(|a, b| a.theta == b.theta).enumerate() {
-            let (own, colour) = (|| group.iter().filter(|case| case.mesh == *mesh), Colour::nth(index));
+            let own = || group.iter().filter(|case| case.mesh == *mesh);
             let name = format!("θ = {}", significant(group[0].theta, 3));
             if k < 2 {
                 let measured = own().map(|case| (case.dt, case.measured[k]));
-                panel = panel.with(Series::points(&name, measured).colour(colour).marker(Marker::nth(index)));
+                panel = panel.with(Series::points(&name, measured).nth(index));
             }
             let exact = own().map(|case| (case.dt, if k < 2 { case.exact[k] } else { case.rise_time }));
-            panel = panel.with(Series::line(format!("{name}, exact"), exact).colour(colour));
+            panel = panel.with(Series::line(format!("{name}, exact"), exact).nth(index));
         }
         panel.with_all((k < 2).then(|| Series::horizontal("equilibrium", 1.0).colour(Colour::Black).dotted()))
     };

@@ -52,7 +52,7 @@ impl Axis {
             .map(place)
             .filter(|place| place.is_finite())
             .chain(fixed.into_iter().flatten());
-        let (least, most) = places.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
+        let (least, most) = fluctfem_stats::ends(places);
         let (least, most) =
             if least > most { (0.0, 1.0) } else { (fixed[0].unwrap_or(least), fixed[1].unwrap_or(most)) };
         let (low, high) = if most - least > 1e-9 * most.abs() {

@@ -14,4 +14,4 @@ pub(crate) use axis::Axis;
 pub(crate) use figure::{Figure, Panel};
 pub(crate) use gallery::{Gallery, Group, Tile};
 pub(crate) use raster::{Palette, Surface};
-pub(crate) use series::{Colour, Marker, Series};
+pub(crate) use series::{Colour, EXACT, Series};

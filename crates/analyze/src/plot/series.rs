@@ -2,6 +2,8 @@
 
 use fluctfem_stats::Estimate;
 
+pub(crate) const EXACT: &str = "exact, linear scheme";
+
 /// Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Colour {
@@ -16,11 +18,6 @@ pub(crate) enum Colour {
 }
 
 impl Colour {
-    /// For series that have no colour of their own.
-    pub fn nth(index: usize) -> Self {
-        [Self::Blue, Self::Vermilion, Self::Green, Self::Purple, Self::Sky, Self::Orange][index % 6]
-    }
-
     pub(super) fn rgb(self) -> plotters::style::RGBColor {
         let code: u32 = match self {
             Self::Blue => 0x0072b2,
@@ -38,17 +35,11 @@ impl Colour {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Marker {
+pub(super) enum Marker {
     Circle,
     Square,
     Triangle,
     Diamond,
-}
-
-impl Marker {
-    pub fn nth(index: usize) -> Self {
-        [Self::Circle, Self::Square, Self::Triangle, Self::Diamond][index % 4]
-    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -102,6 +93,11 @@ impl Series {
         Self::new(label, Shape::Line, points.into_iter().map(|(x, y)| (x, y, None)))
     }
 
+    /// The exact theory of the linearised scheme.
+    pub fn exact(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::line(EXACT, points).colour(Colour::Black).dashed()
+    }
+
     /// A function's graph between two values of x.
     pub fn graph(label: impl Into<String>, from: f64, to: f64, function: impl Fn(f64) -> f64) -> Self {
         Self::line(label, (0..=400).map(|i| from + (to - from) * f64::from(i) / 400.0).map(|x| (x, function(x))))
@@ -135,8 +131,11 @@ impl Series {
         Self { colour, ..self }
     }
 
-    pub fn marker(self, marker: Marker) -> Self {
-        Self { marker, ..self }
+    /// The colour and marker of one among several alike.
+    pub fn nth(self, index: usize) -> Self {
+        let marker = [Marker::Circle, Marker::Square, Marker::Triangle, Marker::Diamond][index % 4];
+        let colours = [Colour::Blue, Colour::Vermilion, Colour::Green, Colour::Purple, Colour::Sky, Colour::Orange];
+        Self { marker, colour: colours[index % 6], ..self }
     }
 
     /// Draws no more than this many markers, evenly spaced. The CSV file still has every point.

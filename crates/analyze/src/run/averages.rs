@@ -1,12 +1,9 @@
 //! The ratios, averaged over time and then over replicas.
 
-use std::collections::BTreeMap;
-
 use fluctfem_cli::Error;
 use fluctfem_stats::theory::Window;
-use fluctfem_stats::{Estimate, Moments};
-use polars::prelude::{Column, DataFrame};
-use serde_json::{Value, json};
+use fluctfem_stats::{Estimate, TimeAverages};
+use serde_json::Value;
 
 use super::ratios::Source;
 use super::record::Run;
@@ -46,50 +43,33 @@ impl Averages {
     }
 
     fn measure(run: &Run, source: Source, span: Span, watch: &mut Watch) -> Result<Self, Error> {
-        let (names, variances, mut replicas) = (run.ratio_names(), run.variances(), BTreeMap::new());
+        let (names, variances) = (run.ratio_names(), run.variances());
+        let mut means = TimeAverages::new(names.len());
         let window = run.samples(source, span, |sample| {
-            let replica = replicas.entry(sample.replica).or_insert_with(|| vec![Moments::default(); names.len()]);
-            replica.iter_mut().zip(sample.ratios).for_each(|(moments, &ratio)| moments.add(ratio));
+            means.add(sample.replica, sample.ratios.iter().copied());
             for k in variances.iter().map(|variance| variance.ratio) {
                 watch.of(&names[k]).add(sample.replica, sample.step, sample.ratios[k]);
             }
         })?;
-        let of_ratio = |k: usize| replicas.values().map(move |replica| replica[k].mean());
-        let means = |k: usize| Column::new(names[k].as_str().into(), of_ratio(k).collect::<Vec<_>>());
-        let by_replica =
-            DataFrame::new(replicas.len(), (0..names.len()).map(means).collect()).map_err(Error::failed)?;
-        let estimate = |name: &String| {
-            let column = by_replica[name.as_str()].as_materialized_series();
-            let spread = column.std(1).filter(|spread| spread.is_finite());
-            let error = spread.map(|spread| spread / (by_replica.height() as f64).sqrt());
-            Estimate { mean: column.mean().unwrap_or(f64::NAN), error }
-        };
-        Ok(Self {
-            ratios: names.iter().map(estimate).collect(),
-            mass_ratio: mass_ratio(run, span, watch)?,
-            replicas: by_replica.height(),
-            window,
-            is_drifting: false,
-        })
+        let (ratios, mass_ratio) =
+            ((0..names.len()).map(|k| means.estimate(k)).collect(), mass_ratio(run, span, watch)?);
+        Ok(Self { ratios, mass_ratio, replicas: means.by_replica().len(), window, is_drifting: false })
     }
 
     /// What `analyze variance --json` prints.
     pub fn json(&self, run: &Run, span: Span) -> Value {
-        let mut findings = Findings::default();
-        run.ratio_names().iter().zip(&self.ratios).for_each(|(name, ratio)| findings.estimate(name, *ratio));
-        self.mass_ratio.into_iter().for_each(|ratio| findings.estimate("mass_variance_ratio", ratio));
-        let rest = [
-            ("replicas", json!(self.replicas)),
-            ("failed_replicas", json!(run.info().failures.len())),
-            ("samples", json!(self.window.count)),
-            ("from", json!(span.from)),
-            ("to", json!(span.to)),
-            ("molecules", json!(run.molecules())),
-            ("drifting", json!(self.is_drifting)),
-            ("finished", json!(run.info().is_finished())),
-        ];
-        rest.into_iter().for_each(|(key, value)| findings.value(key, value));
-        findings.into_json()
+        Findings::default()
+            .estimates(run.ratio_names().iter().zip(self.ratios.iter().copied()))
+            .estimates(self.mass_ratio.map(|ratio| ("mass_variance_ratio", ratio)))
+            .value("replicas", self.replicas)
+            .value("failed_replicas", run.info().failures.len())
+            .value("samples", self.window.count)
+            .value("from", span.from)
+            .value("to", span.to)
+            .value("molecules", run.molecules())
+            .value("drifting", self.is_drifting)
+            .value("finished", run.info().is_finished())
+            .into_json()
     }
 }
 

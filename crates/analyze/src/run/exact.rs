@@ -11,8 +11,6 @@ use super::record::Run;
 
 /// The most coupled unknowns for which a table or figure waits for the dense method.
 pub(crate) const DENSE_LIMIT: usize = 1200;
-/// The legend's name for it.
-pub(crate) const EXACT: &str = "exact, linear scheme";
 
 /// Gives `work` a function that moves a progress bar on by a share of 1.
 pub(crate) fn with_progress<T>(work: impl FnOnce(&(dyn Fn(f64) + Sync)) -> T) -> T {

@@ -4,9 +4,20 @@ use fluctfem_cli::Error;
 use fluctfem_schema::tensor::{Point, dot, trace};
 use fluctfem_stats::continuum::Stirring;
 use fluctfem_stats::theory::{Gap, Layers};
-use fluctfem_stats::{Law, Medium, Scalar, ends, padded};
+use fluctfem_stats::{Law, Medium, Scalar, padded};
 
 use super::record::Run;
+use crate::options::Direction;
+
+#[derive(clap::Args)]
+pub(crate) struct GradientChoice {
+    /// The field [default: concentration, or else temperature]
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
+    /// The axis of the gradient [default: that of the walls that hold the field, of an imposed gradient, or of gravity]
+    #[arg(long, value_name = "AXIS")]
+    along: Option<Direction>,
+}
 
 pub(crate) struct Gradient<'a> {
     run: &'a Run,
@@ -20,9 +31,8 @@ pub(crate) struct Gradient<'a> {
 }
 
 impl<'a> Gradient<'a> {
-    /// The field is the run's first unless given. The axis is then that of its walls, of its imposed gradient, of
-    /// gravity, or the last.
-    pub fn of(run: &'a Run, field: Option<&str>, axis: Option<usize>) -> Result<Self, Error> {
+    pub fn of(run: &'a Run, choice: &GradientChoice) -> Result<Self, Error> {
+        let (field, axis) = (choice.field.as_deref(), choice.along.map(|axis| axis as usize));
         let (medium, d) = (&run.medium, run.medium.dimension);
         let index =
             medium.scalars.iter().position(|scalar| field.is_none_or(|name| name == scalar.name)).ok_or_else(|| {
@@ -40,7 +50,7 @@ impl<'a> Gradient<'a> {
         let axis = (axis.or_else(|| (0..d).find(|&axis| wall_values(medium, scalar, axis).is_some())))
             .or_else(|| main_axis(imposed(run, scalar)).or(main_axis(padded(&run.info().acceleration))))
             .unwrap_or(d - 1);
-        Ok(Self { run, index, axis, ends: extent(medium, axis), walls: wall_values(medium, scalar, axis) })
+        Ok(Self { run, index, axis, ends: medium.extent(axis), walls: wall_values(medium, scalar, axis) })
     }
 
     pub fn scalar(&self) -> &Scalar {
@@ -142,10 +152,6 @@ impl<'a> Gradient<'a> {
     }
 }
 
-fn extent(medium: &Medium, axis: usize) -> (f64, f64) {
-    ends(medium.positions.iter().map(|x| x[axis]))
-}
-
 fn imposed(run: &Run, scalar: &Scalar) -> Point {
     let mixture = run.physics.mixture.filter(|_| matches!(scalar.law, Law::Concentration { .. }));
     mixture.map_or([0.0; 3], |mixture| mixture.gradient)
@@ -153,7 +159,7 @@ fn imposed(run: &Run, scalar: &Scalar) -> Point {
 
 /// None unless the held nodes are just those at the two ends of the axis, with one value at each.
 fn wall_values(medium: &Medium, scalar: &Scalar, axis: usize) -> Option<[f64; 2]> {
-    let ((low, high), mut values) = (extent(medium, axis), [None; 2]);
+    let ((low, high), mut values) = (medium.extent(axis), [None; 2]);
     for (position, held) in medium.positions.iter().zip(&scalar.held) {
         match ([low, high].iter().position(|end| (position[axis] - end).abs() < 1e-6 * (high - low)), *held) {
             (None, None) => (),

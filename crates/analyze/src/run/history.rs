@@ -2,11 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use fluctfem_cli::Error;
-use fluctfem_stats::Moments;
+use fluctfem_stats::{Moments, ends};
 
-use super::record::Run;
-use super::span::Span;
 use crate::plot::{Colour, Series};
 
 const MOST_POINTS: usize = 1000;
@@ -69,13 +66,8 @@ impl Trace {
         vec![
             Series::band("± one standard deviation", points().map(spread)).colour(Colour::Sky),
             single.colour(Colour::Grey).thin(),
-            self.mean("mean of the replicas"),
+            Series::line("mean of the replicas", points().map(|point| (point.time, point.ensemble.mean()))),
         ]
-    }
-
-    /// The ensemble's mean alone.
-    pub fn mean(&self, label: &str) -> Series {
-        Series::line(label, self.points.values().map(|point| (point.time, point.ensemble.mean())))
     }
 
     pub fn last_time(&self) -> f64 {
@@ -84,30 +76,10 @@ impl Trace {
 
     /// The least and the most that [`series`](Self::series) shows from `time` on.
     pub fn range_after(&self, time: f64) -> (f64, f64) {
-        let values = self.points.values().filter(|point| point.time >= time).flat_map(|point| {
+        ends(self.points.values().filter(|point| point.time >= time).flat_map(|point| {
             let (mean, spread) = (point.ensemble.mean(), point.ensemble.standard_deviation().unwrap_or(0.0));
             [point.single.1, mean - spread, mean + spread]
-        });
-        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
-    }
-}
-
-/// The ratios against time.
-pub(crate) struct History {
-    pub traces: Vec<Trace>,
-    pub last_step: u64,
-}
-
-impl History {
-    pub fn of(run: &Run, span: Span) -> Result<Self, Error> {
-        let mut history = Self { traces: vec![Trace::default(); run.ratio_names().len()], last_step: 0 };
-        run.samples(run.best_source()?, span, |sample| {
-            history.last_step = history.last_step.max(sample.step);
-            for (trace, &ratio) in history.traces.iter_mut().zip(sample.ratios) {
-                trace.add(sample.replica, sample.step, sample.time, ratio);
-            }
-        })?;
-        Ok(history)
+        }))
     }
 }
 

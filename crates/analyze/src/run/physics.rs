@@ -13,8 +13,6 @@ use serde_json::Value;
 pub(crate) struct Physics {
     /// The snapshots' fields beside density and velocity.
     pub fields: Vec<Field>,
-    /// The series' columns, if the run lists them.
-    pub observables: Vec<String>,
     pub fluid: Fluid,
     pub isotherm: Arc<dyn Isotherm>,
     pub capillarity: f64,
@@ -123,7 +121,6 @@ impl Physics {
                 .collect(),
             is_single: keys["precision"] == "single",
             holds_scalars: !openings.is_empty() || is_given("wall_concentration") || is_given("wall_temperature"),
-            observables: texts("observables").into_iter().map(String::from).collect(),
             substeps: keys["substeps"].as_u64().unwrap_or(1).max(1),
             longest_substep: number("longest_substep")?.filter(|step| *step > 0.0),
             density_variance: number("density_variance")?.filter(|ratio| *ratio > 0.0).or(is_ideal_gas.then_some(1.0)),

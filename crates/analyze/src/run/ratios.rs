@@ -13,7 +13,7 @@ pub(crate) enum Source {
 }
 
 /// One replica's ratios at one step, in the order of their names, with NaN for those that the run lacks.
-pub(super) struct Sample<'a> {
+pub(crate) struct Sample<'a> {
     pub replica: u32,
     pub step: u64,
     pub time: f64,
@@ -22,12 +22,12 @@ pub(super) struct Sample<'a> {
 
 impl Run {
     /// The series if the run has one, because it is the denser record.
-    pub(super) fn best_source(&self) -> Result<Source, Error> {
+    pub(crate) fn best_source(&self) -> Result<Source, Error> {
         Ok(if self.folder.has_series(&["rho_ratio", "u_ratio"])? { Source::Series } else { Source::Snapshots })
     }
 
     /// Streams the surviving replicas' ratios in no promised order, and gives the steps it saw.
-    pub(super) fn samples(&self, source: Source, span: Span, mut visit: impl FnMut(Sample)) -> Result<Window, Error> {
+    pub(crate) fn samples(&self, source: Source, span: Span, mut visit: impl FnMut(Sample)) -> Result<Window, Error> {
         let names = self.ratio_names();
         let mut ratios = vec![f64::NAN; names.len()];
         if source == Source::Snapshots {

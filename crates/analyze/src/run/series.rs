@@ -8,20 +8,6 @@ use fluctfem_stats::{Estimate, Moments};
 use super::record::Run;
 use super::span::Span;
 
-/// What a run that does not list its columns may have.
-const USUAL: [&str; 10] = [
-    "mass",
-    "momentum_x",
-    "momentum_y",
-    "momentum_z",
-    "kinetic_energy",
-    "rho_ratio",
-    "u_ratio",
-    "temperature_ratio",
-    "rho_third_moment_ratio",
-    "rho_min",
-];
-
 #[derive(Clone, Copy)]
 pub(crate) struct Row {
     pub step: u64,
@@ -34,19 +20,10 @@ pub(crate) struct Row {
 pub(crate) struct Column(pub BTreeMap<u32, Vec<Row>>);
 
 impl Run {
-    pub(crate) fn column_names(&self) -> Result<Vec<String>, Error> {
-        let listed = self.physics.observables.iter().map(String::as_str);
-        let mut names = Vec::new();
-        for name in listed.chain(USUAL.into_iter().filter(|_| self.physics.observables.is_empty())) {
-            names.extend(self.folder.has_series(&[name])?.then(|| name.to_owned()));
-        }
-        Ok(names)
-    }
-
     /// All of it, with the replicas that failed.
     pub(crate) fn column(&self, name: &str) -> Result<Column, Error> {
         if !self.folder.has_series(&[name])? {
-            return Err(self.error(match self.column_names()?.join(", ") {
+            return Err(self.error(match self.folder.observables()?.join(", ") {
                 names if names.is_empty() => "the run has no series; run with --series-every above 0".into(),
                 names => format!("the series has no column `{name}`, only {names}"),
             }));

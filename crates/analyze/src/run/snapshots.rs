@@ -51,15 +51,6 @@ impl Run {
         if instants.is_empty() { Err(self.no_snapshot(span)) } else { Ok(instants) }
     }
 
-    /// The span after `from`, or without one, that of the last snapshot up to `to`.
-    pub(crate) fn span_or_last(&self, from: Option<f64>, to: Option<f64>) -> Result<Span, Error> {
-        let span = Span::or_all(from, to);
-        if from.is_some() {
-            return Ok(span);
-        }
-        Ok(Span::or_all(self.instants(span)?.iter().nth_back(1).map(|(_, time)| *time), to))
-    }
-
     pub(crate) fn no_snapshot(&self, span: Span) -> Error {
         self.empty(span, "snapshot", "--snapshot-every")
     }

@@ -18,16 +18,6 @@ pub struct Span {
 }
 
 impl Span {
-    /// The same end, but from the initial state.
-    pub fn with_start(self) -> Self {
-        Self { from: -1.0, ..self }
-    }
-
-    /// From a command's optional `--from`, without which the initial state counts too.
-    pub fn or_all(from: Option<f64>, to: Option<f64>) -> Self {
-        Self { from: from.unwrap_or(-1.0), to }
-    }
-
     /// Whether a row lies in it. With the run's `dt`, the row's step decides, however its time was rounded.
     pub fn contains(&self, step: u64, time: f64, dt: Option<f64>) -> bool {
         let is_up_to = |limit: f64| match dt.filter(|dt| (time / dt - step as f64).abs() < 0.5) {

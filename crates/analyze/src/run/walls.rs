@@ -1,7 +1,7 @@
 //! The closed boundaries of a run.
 
 use fluctfem_cli::{Error, note};
-use fluctfem_stats::{Normals, ends};
+use fluctfem_stats::Normals;
 
 use super::record::Run;
 use crate::options::AXES;
@@ -37,7 +37,7 @@ impl Run {
     fn ends_of_axes(&self) -> Vec<(String, Normals)> {
         let (medium, mut walls) = (&self.medium, Vec::new());
         for axis in (0..medium.dimension).filter(|&axis| medium.periods.iter().all(|period| period[axis] == 0.0)) {
-            let (low, high) = ends(medium.positions.iter().map(|x| x[axis]));
+            let (low, high) = medium.extent(axis);
             for (end, place, outward) in [("min", low, -1.0), ("max", high, 1.0)] {
                 let is_on = |node: &usize| (medium.positions[*node][axis] - place).abs() < 1e-9 * (high - low);
                 let normal = std::array::from_fn(|k| if k == axis { outward } else { 0.0 });

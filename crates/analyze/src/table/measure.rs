@@ -5,6 +5,7 @@ use fluctfem_stats::Estimate;
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
 use super::{FIELDS, PRINTED, Table};
+use crate::options::Runs;
 use crate::run::{Averages, Quantity, Run, Span, with_progress};
 
 /// The printed columns that are measured, and so have a standard error and a paper's value.
@@ -23,16 +24,10 @@ const FURTHER: [&str; 9] = [
 ];
 
 impl Table {
-    pub fn measure(
-        runs: impl Iterator<Item = Result<Run, Error>>,
-        span: Span,
-        number: Option<u32>,
-        paper: Option<&Table>,
-    ) -> Result<Self, Error> {
+    pub fn measure(runs: &Runs, number: Option<u32>, paper: Option<&Table>) -> Result<Self, Error> {
         let mut frame = DataFrame::empty();
-        for run in runs {
-            let cells =
-                row(&run?, span, number, paper)?.into_iter().map(|(name, value)| Column::new(name.into(), [value]));
+        for cells in runs.map(|run, span| row(&run, span, number, paper))? {
+            let cells = cells.into_iter().map(|(name, value)| Column::new(name.into(), [value]));
             let row = DataFrame::new(1, cells.collect()).map_err(Error::failed)?;
             frame = if frame.height() == 0 { row } else { frame.vstack(&row).map_err(Error::failed)? };
         }

@@ -27,7 +27,7 @@ pub enum NodeField {
 /// Writes a binary `.vtu` file. ParaView starts with the first scalar and the first vector among `fields`.
 ///
 /// A geometry with no cells is drawn as points.
-pub fn write_vtu(path: &Path, geometry: &Geometry, fields: &[(&str, NodeField)]) -> Result<()> {
+pub fn write_vtu(path: &Path, geometry: &Geometry, fields: &[(impl AsRef<str>, NodeField)]) -> Result<()> {
     write_atomically(path, |file| Grid::new(geometry)?.write(file, fields))
 }
 
@@ -65,7 +65,7 @@ impl<'a> Grid<'a> {
 
     /// vtkio hands its compressor one number at a time, which takes a minute for a million nodes. So it writes the
     /// document with empty arrays, and their contents are put in here.
-    fn write(&self, out: &mut impl Write, fields: &[(&str, NodeField)]) -> io::Result<()> {
+    fn write(&self, out: &mut impl Write, fields: &[(impl AsRef<str>, NodeField)]) -> io::Result<()> {
         let piece =
             format!("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">", self.geometry.points.len(), self.cells);
         let document = empty_document(fields)?.replacen("<Piece>", &piece, 1);
@@ -87,13 +87,17 @@ impl<'a> Grid<'a> {
     }
 }
 
-fn empty_document(fields: &[(&str, NodeField)]) -> io::Result<String> {
-    let attribute = |(name, field): &(&str, NodeField)| {
+fn empty_document(fields: &[(impl AsRef<str>, NodeField)]) -> io::Result<String> {
+    let attribute = |(name, field): &(_, NodeField)| {
         let elem = match field {
             NodeField::Scalar(_) => ElementType::Scalars { num_comp: 1, lookup_table: None },
             NodeField::Vector(_) => ElementType::Vectors,
         };
-        Attribute::DataArray(DataArray { name: (*name).into(), elem, data: Vec::<f64>::new().into() })
+        Attribute::DataArray(DataArray {
+            name: AsRef::<str>::as_ref(name).into(),
+            elem,
+            data: Vec::<f64>::new().into(),
+        })
     };
     let piece = UnstructuredGridPiece {
         points: Vec::<f64>::new().into(),

@@ -31,7 +31,7 @@ impl<'a> VtkSeries<'a> {
         Ok(Self { grid, folder: folder.into(), name, staging, frames: Vec::new() })
     }
 
-    pub fn add_frame(&mut self, step: u64, time: f64, fields: &[(&str, NodeField)]) -> Result<()> {
+    pub fn add_frame(&mut self, step: u64, time: f64, fields: &[(impl AsRef<str>, NodeField)]) -> Result<()> {
         let file = format!("{}-step-{step:08}.vtu", self.name);
         self.stage(&file, fields)?;
         self.frames.push((time, file));
@@ -39,7 +39,7 @@ impl<'a> VtkSeries<'a> {
     }
 
     /// Gives the path that the file will have.
-    pub fn add_statistics(&mut self, fields: &[(&str, NodeField)]) -> Result<PathBuf> {
+    pub fn add_statistics(&mut self, fields: &[(impl AsRef<str>, NodeField)]) -> Result<PathBuf> {
         let file = format!("{}-statistics.vtu", self.name);
         self.stage(&file, fields)?;
         Ok(self.folder.join(file))
@@ -69,7 +69,7 @@ impl<'a> VtkSeries<'a> {
         Ok(index)
     }
 
-    fn stage(&self, file: &str, fields: &[(&str, NodeField)]) -> Result<()> {
+    fn stage(&self, file: &str, fields: &[(impl AsRef<str>, NodeField)]) -> Result<()> {
         write_atomically(&self.staging.join(file), |out| self.grid.write(out, fields))
     }
 

@@ -70,8 +70,8 @@ fn the_transform_of_damped_sound_is_the_doublet() {
         }
     }
     // The longitudinal velocity peaks at exactly ck, with the full width ν_L k².
-    let peak = spectra[1].peak().unwrap();
-    assert!((peak.frequency - 1.0).abs() < 1e-4 && (peak.width - 0.2).abs() < 1e-4, "{peak:?}");
+    let [frequency, width] = spectra[1].peak().unwrap();
+    assert!((frequency - 1.0).abs() < 1e-4 && (width - 0.2).abs() < 1e-4, "{frequency} {width}");
     assert!(spectra[2].peak().is_none());
 }
 

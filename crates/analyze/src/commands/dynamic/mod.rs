@@ -1,13 +1,14 @@
 mod wave;
 
 use fluctfem_cli::{Error, print};
-use fluctfem_stats::{Estimate, Law, Peak, Spectrum, Triplet, Wave};
+use fluctfem_stats::{Estimate, Law, Spectrum, Triplet, Wave};
 use serde_json::{Value, json};
 
 use crate::findings::Findings;
+use crate::options::PeriodicRun;
 use crate::output::Output;
 use crate::plot::Figure;
-use crate::run::{Run, Selection};
+use crate::run::Run;
 use crate::text::{significant, with_error};
 use wave::{CONTINUUM, Correlations};
 
@@ -16,7 +17,7 @@ use wave::{CONTINUUM, Correlations};
 #[command(after_help = "Example:\n  analyze dynamic run --mode 1,0 --lags 160 -o dynamic")]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    selection: Selection,
+    run: PeriodicRun,
     /// Wavelengths along each periodic direction [default: one along the first]
     #[arg(long, value_name = "MX,MY,MZ", value_delimiter = ',', allow_hyphen_values = true)]
     mode: Vec<i64>,
@@ -40,12 +41,12 @@ struct Peaks<const N: usize> {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let run = arguments.selection.open()?;
+    let (run, span) = arguments.run.open()?;
     run.require_noise()?;
     let longest = || (0..run.medium.periods.len()).map(|axis| i64::from(axis == 0)).collect();
     let mode = if arguments.mode.is_empty() { longest() } else { arguments.mode.clone() };
     let wave = Wave::new(&run.medium, &mode).map_err(|error| run.error(error))?;
-    let found = Correlations::measure(&run, wave, arguments.selection.span, arguments.lags as usize)?;
+    let found = Correlations::measure(&run, wave, span, arguments.lags as usize)?;
     let panels = run
         .wave_parts()
         .into_iter()
@@ -77,8 +78,8 @@ fn sound_peak(found: &Correlations) -> Peaks<2> {
     let (spectra, exact) = found.spectra(1);
     Peaks {
         names: [("frequency", "ω = "), ("width", "full width ")],
-        simulated: Spectrum::ensemble_peak(&spectra).map(|Peak { frequency, width }| [frequency, width]),
-        exact: exact.and_then(|spectrum| spectrum.peak()).map(|Peak { frequency, width }| [frequency, width]),
+        simulated: Spectrum::ensemble_peak(&spectra),
+        exact: exact.and_then(|spectrum| spectrum.peak()),
         continuum: found.continuum.and_then(|rates| match rates.triplet() {
             None if rates.adiabatic == 0.0 => Some([rates.sound, rates.longitudinal]),
             triplet => triplet.map(|peaks| [peaks.frequency, peaks.brillouin_width]),
@@ -108,12 +109,10 @@ fn triplet(run: &Run, found: &Correlations, sound: &Peaks<2>) -> Option<Peaks<3>
 
 impl<const N: usize> Peaks<N> {
     fn entries(&self) -> impl Iterator<Item = (&'static str, Value)> {
-        let plain = |values: [f64; N]| self.names.iter().map(|(key, _)| *key).zip(values).collect::<Value>();
-        let simulated = self.simulated.map(|values| {
-            let mut findings = Findings::default();
-            self.names.iter().zip(values).for_each(|((key, _), value)| findings.estimate(key, value));
-            findings.into_json()
-        });
+        let keys = self.names.map(|(key, _)| key);
+        let plain = |values: [f64; N]| keys.into_iter().zip(values).collect::<Value>();
+        let simulated =
+            self.simulated.map(|values| Findings::default().estimates(keys.into_iter().zip(values)).into_json());
         [("simulated", simulated), ("exact", self.exact.map(plain)), (CONTINUUM, self.continuum.map(plain))]
             .into_iter()
             .map(|(key, value)| (key, value.into()))

@@ -6,7 +6,7 @@ use fluctfem_stats::theory::Window;
 use fluctfem_stats::{Estimate, Medium, Polarised, Spectrum, TimeCorrelation, Triplet, Wave};
 
 use crate::plot::{Axis, Colour, Panel, Series};
-use crate::run::{EXACT, Run, Span, Watch};
+use crate::run::{Run, Span, Watch};
 
 pub(super) const CONTINUUM: &str = "continuum";
 /// Enough markers to trace a curve, and few enough to see the theory between them.
@@ -88,7 +88,7 @@ impl<'a> Correlations<'a> {
         let exact = self.exact.iter().flatten().enumerate().map(|(lag, values)| (time(lag), values[part]));
         Panel::new(name, Axis::linear("lag τ").starting_at(0.0), Axis::linear("C(k, τ) / equilibrium"))
             .with_all(self.continuum.as_ref().map(|rates| continuum(rates).colour(Colour::Orange)))
-            .with(Series::line(EXACT, exact).colour(Colour::Black).dashed())
+            .with(Series::exact(exact))
             .with(Series::points("simulated", (0..count).map(measured)).at_most(MARKERS))
     }
 
@@ -116,7 +116,7 @@ impl<'a> Correlations<'a> {
         };
         Panel::new(name, Axis::linear("frequency ω"), Axis::linear("S(k, ω) / S(k) at equilibrium"))
             .with_all(self.continuum.as_ref().map(|rates| continuum(rates).colour(Colour::Orange)))
-            .with(Series::line(EXACT, exact).colour(Colour::Black).dashed())
+            .with(Series::exact(exact))
             .with(Series::points("simulated", measured).at_most(MARKERS))
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use fluctfem_cli::{Error, parse, require_memory};
 use fluctfem_stats::ends;
 
-use crate::options::point;
+use crate::options::{Times, point};
 use crate::output::Output;
 use crate::plot::{Gallery, Group, Palette, Surface, Tile};
 use crate::run::{Plane, Run, Span};
@@ -39,12 +39,8 @@ pub(crate) struct Arguments {
     /// The replica to show
     #[arg(long, value_name = "K", default_value = "0", conflicts_with = "mean")]
     replica: u32,
-    /// Use only times after this one [default: all, the initial state included]
-    #[arg(long, value_name = "TIME", value_parser = parse::finite, allow_hyphen_values = true)]
-    from: Option<f64>,
-    /// Use only times up to this one [default: the end]
-    #[arg(long, value_name = "TIME", value_parser = parse::finite, allow_hyphen_values = true)]
-    to: Option<f64>,
+    #[command(flatten)]
+    times_used: Times,
     /// Draw the streamlines of the mass flux, with equal flow between neighbours
     #[arg(long)]
     streamlines: bool,
@@ -109,11 +105,12 @@ fn tile<'a>(run: &Run, plane: &'a Plane, state: &State, shown: Shown, arguments:
 }
 
 fn states(run: &Run, arguments: &Arguments) -> Result<Vec<State>, Error> {
+    let Times { from, to } = arguments.times_used;
     if arguments.mean {
-        return Ok(vec![State::mean(run, Span { from: arguments.from.unwrap_or(0.0), to: arguments.to })?]);
+        return Ok(vec![State::mean(run, Span { from: from.unwrap_or(0.0), to })?]);
     }
     run.require_replica(arguments.replica)?;
-    let instants = run.instants(Span::or_all(arguments.from, arguments.to))?;
+    let instants = run.instants(arguments.times_used.or_all())?;
     let nearest =
         |time: &f64| instants.iter().min_by(|a, b| (a.1 - time).abs().total_cmp(&(b.1 - time).abs())).copied();
     let mut chosen: Vec<(u64, f64)> = arguments.times.iter().filter_map(nearest).collect();

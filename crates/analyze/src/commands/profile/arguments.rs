@@ -1,9 +1,6 @@
-use std::path::PathBuf;
-
 use super::coordinates::{Component, Coordinate};
-use crate::options::point;
+use crate::options::{OneRun, point};
 use crate::output::Output;
-use crate::run::Span;
 
 /// The mean and the variance of every field along one coordinate
 #[derive(clap::Args)]
@@ -12,8 +9,8 @@ use crate::run::Span;
   analyze profile channel --along y --component x --compare poiseuille --from 500 -o poiseuille
   analyze profile ring --along radius --compare couette --from 500 -o couette")]
 pub(crate) struct Arguments {
-    /// The run folder
-    pub(super) run: PathBuf,
+    #[command(flatten)]
+    pub(super) run: OneRun,
     /// The coordinate; the others are averaged over
     #[arg(long, value_name = "COORDINATE")]
     pub(super) along: Coordinate,
@@ -29,8 +26,6 @@ pub(crate) struct Arguments {
     /// Draw this analytic flow, and print how far the mean velocity is from it
     #[arg(long, value_name = "FLOW")]
     pub(super) compare: Option<Flow>,
-    #[command(flatten)]
-    pub(super) span: Span,
     #[command(flatten)]
     pub(super) output: Output,
 }

@@ -1,10 +1,8 @@
 //! Averages over the nodes in each interval of a coordinate.
 
-use std::collections::BTreeMap;
-
 use fluctfem_cli::Error;
 use fluctfem_schema::tensor::{Point, add, dot};
-use fluctfem_stats::{Estimate, ends, padded};
+use fluctfem_stats::{Estimate, TimeAverages, ends, padded};
 
 use super::arguments::Arguments;
 use crate::run::{Local, NodeMoments, Run};
@@ -49,10 +47,9 @@ pub(super) fn measure(
 
     let (unbias, lost) = lost_to_the_means(run, nodes, snapshots, even);
     let (component, centre) = (arguments.component(), arguments.centre);
-    let mut replicas: BTreeMap<u32, (f64, Vec<[f64; 2]>)> = BTreeMap::new();
-    run.frames(arguments.span, |frame, _| {
-        let (frames, sums) = replicas.entry(frame.replica).or_insert_with(|| (0.0, vec![[0.0; 2]; totals.len()]));
-        *frames += 1.0;
+    let mut means = TimeAverages::new(2 * totals.len());
+    run.frames(arguments.run.span, |frame, _| {
+        let sums = means.next_frame(frame.replica);
         for (node, &bin) in bins.iter().enumerate() {
             let velocity = padded(&frame.velocity[d * node..][..d]);
             let flow = (
@@ -64,7 +61,7 @@ pub(super) fn measure(
                 .zip(&nodes.scalars)
                 .map(|(values, local)| (values[node], (values[node] - local.mean[node]).powi(2)));
             for (k, (value, square)) in [flow].into_iter().chain(scalars).enumerate() {
-                let sum = &mut sums[bin * fields + k];
+                let sum = &mut sums[2 * (bin * fields + k)..];
                 sum[0] += medium.volumes[node] * value;
                 if degrees(k, node) > 0.0 {
                     sum[1] += degrees(k, node) * unbias * (square + lost[k][node]) / theory(k, node);
@@ -75,8 +72,7 @@ pub(super) fn measure(
     })?;
 
     let averages = |bin: usize, part: usize| {
-        let average =
-            |i: usize| Estimate::of(replicas.values().map(|(frames, sums)| sums[i][part] / (frames * totals[i][part])));
+        let average = |i: usize| means.estimate(2 * i + part).scaled(totals[i][part].recip());
         (bin * fields..(bin + 1) * fields).map(average).collect()
     };
     let bin = |bin: usize| Bin {

@@ -14,7 +14,7 @@ use bins::Bin;
 use flows::Profile;
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let run = Run::open(&arguments.run)?;
+    let (run, span) = arguments.run.open()?;
     let needed = arguments.along.dimension().max(arguments.component().dimension());
     if needed > run.medium.dimension {
         let problem = format!("this --along and --component need {needed} dimensions");
@@ -24,7 +24,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let exact = arguments.compare.map(|flow| flow.profile(&run, &arguments, &places)).transpose()?;
 
     let (mut moments, mut even) = (NodeMoments::new(&run), NodeMoments::new(&run));
-    run.average(arguments.span, |frame, _| {
+    run.average(span, |frame, _| {
         moments.add(frame);
         if frame.replica.is_multiple_of(2) {
             even.add(frame);
