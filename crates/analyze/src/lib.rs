@@ -39,6 +39,7 @@ pub use run::{Averages, Run, Span};
 #[command(
     name = "analyze",
     version,
+    help_template = commands::help_template(),
     after_help = "Examples:
   analyze variance run --from 500
   analyze theory run --from 500 -o exact

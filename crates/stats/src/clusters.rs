@@ -65,7 +65,7 @@ impl Connectivity {
     }
 
     /// The nodes that are joined to `origin` through those that pass, each with the way to it.
-    pub(crate) fn around(
+    pub(crate) fn reachable(
         &self,
         medium: &Medium,
         origin: usize,

@@ -95,7 +95,7 @@ fn exponential(matrix: Tensor) -> Tensor {
 
 /// The giant fluctuations that thermal velocities stir out of a scalar's mean gradient, in an incompressible fluid.
 #[derive(Clone, Copy, Debug)]
-pub struct Stirring {
+pub struct GiantFluctuations {
     /// k_BT/ρ
     pub velocity_variance: f64,
     /// ν
@@ -106,7 +106,7 @@ pub struct Stirring {
     pub stratification: f64,
 }
 
-impl Stirring {
+impl GiantFluctuations {
     /// What they add to the structure factor of a wave. NaN for one that grows.
     pub fn excess(&self, wave_vector: Point) -> f64 {
         let strength = dot(self.gradient, self.gradient);

@@ -110,7 +110,7 @@ impl<'a> Contour<'a> {
         let off_plane = |x: Point| length(add(add(x, -dot(x, along), along), -dot(x, across), across));
         let cut = |is_member: &dyn Fn(usize) -> bool| {
             let passes = |node, x| is_member(node) && off_plane(x) < cell && length(x) < LONG * scale;
-            self.connectivity.around(self.medium, origin, passes)
+            self.connectivity.reachable(self.medium, origin, passes)
         };
 
         let mut points = self.points(cut(&|node| self.rim.contains_key(&node)));

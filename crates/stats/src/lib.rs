@@ -38,6 +38,6 @@ pub use geometry::{ends, padded};
 pub use histogram::{Bin, Histograms};
 pub use medium::{Fluid, Frame, Medium};
 pub use scalar::{Law, Scalar};
-pub use steadiness::Course;
+pub use steadiness::BlockMeans;
 pub use structure::{Shell, StructureFactor};
 pub use waves::{Polarised, Wave};

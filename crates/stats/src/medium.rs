@@ -194,8 +194,8 @@ impl Medium {
     }
 
     /// The theory's results end with concentration and temperature. This puts the medium's scalars in their place.
-    pub fn arrange(&self, results: &[f64]) -> Vec<f64> {
-        let scalars = self.scalars.iter().map(|scalar| scalar.law.pick(results));
+    pub fn in_field_order(&self, results: &[f64]) -> Vec<f64> {
+        let scalars = self.scalars.iter().map(|scalar| scalar.law.own_result(results));
         results[..results.len() - 2].iter().copied().chain(scalars).collect()
     }
 

@@ -25,7 +25,7 @@ impl Law {
     }
 
     /// The theory's results end with concentration and temperature. This picks the law's own.
-    pub fn pick(self, results: &[f64]) -> f64 {
+    pub fn own_result(self, results: &[f64]) -> f64 {
         match (self, results) {
             (Self::Concentration { .. }, [.., own, _]) | (Self::Temperature { .. }, [.., own]) => *own,
             _ => f64::NAN,

@@ -17,7 +17,7 @@ type Blocks = BTreeMap<u64, [f64; 2]>;
 
 /// One quantity through a window, in any order of samples. Its blocks double in length as needed, so it stays small.
 #[derive(Clone, Debug, Default)]
-pub struct Course {
+pub struct BlockMeans {
     /// A change of this size does not matter, however small the mean is.
     pub negligible: f64,
     doublings: u32,
@@ -25,7 +25,7 @@ pub struct Course {
     replicas: BTreeMap<u32, Blocks>,
 }
 
-impl Course {
+impl BlockMeans {
     /// Leaves out a value that is not finite.
     pub fn add(&mut self, replica: u32, step: u64, value: f64) {
         if !value.is_finite() {

@@ -43,3 +43,22 @@ fn the_slit_s_noise_gives_its_conductance() {
     assert_near(number(&found, "green_kubo_conductance"), conductance, 4.0 * error);
     assert!(error < 0.05 * conductance, "{found}");
 }
+
+#[test]
+fn the_help_lists_every_command_of_the_manual_under_a_question() {
+    let (sandbox, page) = (Sandbox::new(), fs::read_to_string(root().join("docs/analyze.md")).unwrap());
+    let help = sandbox.run("analyze --help").stdout;
+    let groups = help.split("\n\n").filter(|group| group.lines().next().is_some_and(|line| line.ends_with('?')));
+    let mut listed: Vec<&str> =
+        groups.flat_map(|group| group.lines().skip(1)).flat_map(|line| line.split_whitespace().next()).collect();
+    let table = page.split("\n\n").find(|part| part.starts_with("| To know")).unwrap();
+    let mut documented: Vec<&str> = table.split('`').skip(1).step_by(2).collect();
+    listed.sort_unstable();
+    documented.sort_unstable();
+    assert_eq!(listed, documented);
+    for command in listed {
+        assert!(
+            sandbox.run(&format!("analyze {command} --help")).stdout.contains(&format!("Usage: analyze {command}"))
+        );
+    }
+}

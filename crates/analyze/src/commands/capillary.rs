@@ -7,7 +7,7 @@ use crate::findings::Findings;
 use crate::options::{AXES, Direction, OneRun};
 use crate::output::Reporting;
 use crate::plot::{Axis, Colour, Panel, Series};
-use crate::run::{Phases, Run, Watch};
+use crate::run::{Phases, Run, Steadiness};
 use crate::text::significant;
 
 /// The spectrum of capillary waves on a flat interface or a slab, beside k_BT/(Aσk²)
@@ -98,7 +98,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         );
     }
     let axes: Vec<Normal> = (0..medium.dimension).map(|axis| Normal::new(medium, axis)).collect();
-    let (mut gauge, mut watch): (Option<Waves>, _) = (None, Watch::new(&run));
+    let (mut gauge, mut steadiness): (Option<Waves>, _) = (None, Steadiness::new(&run));
     let (mut snapshots, mut lacking) = (0, Vec::new());
     run.frames(span, |frame, time| {
         let share = |&density: &f64| ((phases.liquid_share(density) - BULK) / (1.0 - 2.0 * BULK)).clamp(0.0, 1.0);
@@ -127,7 +127,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             // Counting the rarer phase keeps the irregular nodes of the bulk out of the sum.
             let excess = |node: usize| if side(node) == interface { liquid[node] - f64::from(is_wet) } else { 0.0 };
             let powers = spectrum.add(frame.replica, |node| medium.volumes[node] * excess(node) / area);
-            watch.add("ratio", frame, powers.iter().zip(&*weights).map(|(power, weight)| power * weight).sum());
+            steadiness.add("ratio", frame, powers.iter().zip(&*weights).map(|(power, weight)| power * weight).sum());
         }
         Ok(())
     })?;
@@ -143,7 +143,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if !lacking.is_empty() {
         warn(format_args!("{run}: {problem}; they are left out"));
     }
-    watch.warn(span);
+    steadiness.warn(span);
     waves.report(phases.tension, &arguments.reporting)
 }
 

@@ -7,7 +7,7 @@ use fluctfem_stats::{Cluster, Connectivity, Contour, Estimate, Frame, Moments, S
 
 use crate::findings::Findings;
 use crate::options::Times;
-use crate::run::{Phases, Run, Wall, Watch};
+use crate::run::{Phases, Run, Steadiness, Wall};
 
 /// The largest drop, bubble or meniscus: its radius and pressure beside Laplace's law, and its angle on each wall
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ pub(crate) struct Arguments {
 const KEYS: [&str; 6] =
     ["radius", "density_inside", "density_outside", "pressure_difference", "laplace_ratio", "largest_speed"];
 
-struct Gauge<'a> {
+struct ShapeFinder<'a> {
     run: &'a Run,
     phases: Phases,
     connectivity: Connectivity,
@@ -46,7 +46,7 @@ struct Shape {
     footprints: Vec<usize>,
 }
 
-impl<'a> Gauge<'a> {
+impl<'a> ShapeFinder<'a> {
     fn new(run: &'a Run, phases: Phases) -> Result<Self, Error> {
         let (connectivity, walls) = (run.connectivity(&run.geometry()?), run.walls()?);
         // A wall that prefers one phase bends the layers next to it. Any other is a plane of symmetry.
@@ -127,12 +127,12 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if medium.dimension == 1 {
         return Err(run.error("a drop needs two or three dimensions"));
     }
-    let (gauge, span) = (Gauge::new(&run, phases)?, arguments.times.or_last(&run)?);
+    let (gauge, span) = (ShapeFinder::new(&run, phases)?, arguments.times.or_last(&run)?);
     let angles = gauge.walls.iter().map(|wall| format!("the angle on {}", wall.name));
     let names: Vec<String> = KEYS.map(String::from).into_iter().chain(angles).collect();
     let mut of_vapour = arguments.phase.map(|phase| phase == "vapour");
     let (mut replicas, mut footprints) = (BTreeMap::new(), vec![0; gauge.walls.len()]);
-    let mut watch = Watch::new(&run);
+    let mut steadiness = Steadiness::new(&run);
     run.frames(span, |frame, _| {
         let of_vapour = *of_vapour.get_or_insert_with(|| phases.liquid_share(medium.mean(frame.density)) > 0.5);
         let Some(shape) = gauge.measure(frame, of_vapour) else { return Ok(()) };
@@ -141,7 +141,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         for (k, value) in shape.values.into_iter().enumerate().filter(|(_, value)| value.is_finite()) {
             means[k].add(value);
             if names[k] != "largest_speed" {
-                watch.add(&names[k], frame, value);
+                steadiness.add(&names[k], frame, value);
             }
         }
         Ok(())
@@ -151,7 +151,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let problem = format!("no {phase} forms a round body that is larger than the interface, or a meniscus");
         return Err(run.error(format!("{problem}; try the other --phase")));
     }
-    watch.warn(span);
+    steadiness.warn(span);
     let mean = |k: usize| Estimate::of(replicas.values().map(|means| means[k].mean()).filter(|mean| mean.is_finite()));
     let main = (0..footprints.len()).filter(|&wall| footprints[wall] > 0).max_by_key(|&wall| footprints[wall]);
     let on_wall =

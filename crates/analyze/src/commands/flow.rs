@@ -6,7 +6,7 @@ use crate::findings::Findings;
 use crate::options::Runs;
 use crate::output::Reporting;
 use crate::plot::{Axis, Colour, Panel, Series};
-use crate::run::{Column, Run, Span, Watch};
+use crate::run::{Column, Run, Span, Steadiness};
 use crate::text::significant;
 
 /// Flow against pressure between two reservoirs, and the conductance that the flow's noise at rest implies
@@ -31,7 +31,7 @@ pub(crate) struct Arguments {
 }
 
 /// The volume that has passed from one reservoir to the other, at the mean of their densities.
-struct Passage {
+struct Throughflow {
     pressure_difference: f64,
     density: f64,
     volume: Column,
@@ -39,7 +39,7 @@ struct Passage {
     loss: Column,
 }
 
-impl Passage {
+impl Throughflow {
     fn of(run: &Run, inlet: Option<&str>) -> Result<Self, Error> {
         let reservoirs: Option<Vec<_>> = run
             .physics
@@ -73,9 +73,9 @@ impl Passage {
         if flow.mean.is_nan() {
             return Err(run.no_row(span));
         }
-        let (mut watch, round_off) = (Watch::new(run), run.round_off("outflow_"));
-        watch.add_column("volume_flow", &rates).negligible = round_off / self.density;
-        watch.warn(span);
+        let (mut steadiness, round_off) = (Steadiness::new(run), run.round_off("outflow_"));
+        steadiness.add_column("volume_flow", &rates).negligible = round_off / self.density;
+        steadiness.warn(span);
 
         // The vessel's mass has the variance M k_BT/c_T² at each end of the window.
         let variance = self.density * run.medium.total_volume() * run.medium.fluid.thermal_energy
@@ -96,13 +96,13 @@ impl Passage {
 }
 
 /// The conductance from a run at rest.
-struct Noise {
+struct AtRest {
     by_lag: Vec<(f64, Estimate)>,
     lag: f64,
     conductance: Estimate,
 }
 
-impl Noise {
+impl AtRest {
     fn of(run: &Run, volume: &Column, lag: Option<f64>) -> Result<Self, Error> {
         let too_short =
             || run.error("the series is too short for the Green–Kubo integral; run longer, or use a smaller --lag");
@@ -132,9 +132,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     };
     let inlet = arguments.inlet.clone().or_else(|| runs.iter().find_map(higher));
     for run in runs {
-        let passage = Passage::of(&run, inlet.as_deref())?;
-        let (flow, Passage { pressure_difference, density, volume, .. }) =
-            (passage.flow(&run, arguments.runs.span)?, passage);
+        let through = Throughflow::of(&run, inlet.as_deref())?;
+        let (flow, Throughflow { pressure_difference, density, volume, .. }) =
+            (through.flow(&run, arguments.runs.span)?, through);
         let mut findings = Findings::default()
             .value("run", run.to_string())
             .value("pressure_difference", pressure_difference)
@@ -142,7 +142,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         if pressure_difference != 0.0 {
             findings = findings.estimate("conductance", flow.scaled(pressure_difference.recip()));
         } else if run.has_noise() && !run.driven {
-            let noise = Noise::of(&run, &volume.within(&run, arguments.runs.span), arguments.lag)?;
+            let noise = AtRest::of(&run, &volume.within(&run, arguments.runs.span), arguments.lag)?;
             findings = findings.estimate("conductance", noise.conductance).value("lag", noise.lag);
             noises.push(noise);
         }
@@ -166,7 +166,7 @@ fn slope(points: &[(f64, Estimate)]) -> Estimate {
     }
 }
 
-fn panels(flows: &[(f64, Estimate)], noises: &[Noise], driven: Estimate, at_rest: Estimate) -> Vec<Panel> {
+fn panels(flows: &[(f64, Estimate)], noises: &[AtRest], driven: Estimate, at_rest: Estimate) -> Vec<Panel> {
     const FITTED: &str = "fitted to the driven flow";
     const NOISE: &str = "from the noise at rest";
     let (low, high) = ends(flows.iter().map(|(pressure, _)| *pressure).chain([0.0]));

@@ -5,7 +5,7 @@ use crate::findings::Findings;
 use crate::options::OneRun;
 use crate::output::Reporting;
 use crate::plot::{Axis, Panel, Series};
-use crate::run::{Column, Trace, Watch};
+use crate::run::{Column, Steadiness, Trace};
 
 /// Means with error bars, histories and spectra of the series' columns, such as flows and forces
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     };
     let asked: Vec<String> = arguments.column.iter().flat_map(listed).collect();
     let names = if asked.is_empty() && !known.is_empty() { &known } else { &asked };
-    let (mut findings, mut panels, mut watch) = (Findings::default(), Vec::new(), Watch::new(&run));
+    let (mut findings, mut panels, mut steadiness) = (Findings::default(), Vec::new(), Steadiness::new(&run));
     for name in names {
         let is_total = TOTALS.iter().any(|prefix| name.starts_with(prefix));
         let (label, column) = (format!("{name}{}", if is_total { "_rate" } else { "" }), run.column(name)?);
@@ -48,7 +48,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         if column.0.is_empty() {
             continue;
         }
-        watch.add_column(&label, &column);
+        steadiness.add_column(&label, &column);
         findings = findings.estimate(&label, column.mean());
         panels.push(history(&label, &column));
         if !asked.is_empty() || arguments.reporting.stem.is_some() {
@@ -70,7 +70,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if panels.is_empty() {
         return Err(run.no_row(span));
     }
-    watch.warn(span);
+    steadiness.warn(span);
     arguments.reporting.report(findings, || panels)
 }
 

@@ -75,25 +75,25 @@ impl Case {
         let (equilibrium, held) = (white(true), white(false));
 
         let mut spectrum = CrossSpectrum::new(medium, gradient.axis).map_err(|error| run.error(error))?;
-        let window = run.average(arguments.runs.span, |frame, watch| {
+        let window = run.average(arguments.runs.span, |frame, steadiness| {
             let values = &frame.scalars[gradient.index];
             let offset = medium.mean(values) - medium.mean(&at_rest);
             let powers = spectrum.add(frame.replica, |node| weights[node] * (values[node] - at_rest[node] - offset));
-            watch.add("the longest wave", frame, powers[0]);
+            steadiness.add("the longest wave", frame, powers[0]);
         })?;
 
-        let (stirring, fourier) = (gradient.stirring(), run.own_fourier());
+        let (giant, fourier) = (gradient.giant_fluctuations(), run.own_fourier());
         let excess = |wave: &Wave| {
-            stirring.map_or(f64::NAN, |stirring| match gradient.walls {
-                Some(_) if arguments.sine => stirring.excess_of_harmonic(wave.vector, 1, gradient.height()),
-                Some(_) => stirring.excess_of_average(wave.vector, gradient.height()),
-                None => stirring.excess(wave.vector),
+            giant.map_or(f64::NAN, |giant| match gradient.walls {
+                Some(_) if arguments.sine => giant.excess_of_harmonic(wave.vector, 1, gradient.height()),
+                Some(_) => giant.excess_of_average(wave.vector, gradient.height()),
+                None => giant.excess(wave.vector),
             })
         };
         let point = |(index, shell): (usize, &Vec<Wave>)| {
             let k = shell[0].number();
             let linearised = match &fourier {
-                Some(fourier) => Some(equilibrium * scalar.law.pick(&fourier.structure_factor(shell, window))),
+                Some(fourier) => Some(equilibrium * scalar.law.own_result(&fourier.structure_factor(shell, window))),
                 None => (index < MOST_LAYERED)
                     .then(|| gradient.layers(k))
                     .flatten()

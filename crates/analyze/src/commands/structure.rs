@@ -24,7 +24,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (shells, theory) = (factor.shells(), run.own_fourier());
     let of_shells = theory.iter().flat_map(|theory| shells.iter().map(move |shell| (theory, shell)));
     let exact: Vec<_> = of_shells
-        .map(|(theory, shell)| (shell.wave_number, run.medium.arrange(&theory.structure_factor(&shell.waves, window))))
+        .map(|(theory, shell)| {
+            (shell.wave_number, run.medium.in_field_order(&theory.structure_factor(&shell.waves, window)))
+        })
         .collect();
     let panel = |(part, name): (usize, String)| {
         let (y, unit, reference) = if part == 0 && !run.physics.is_ideal_gas() {

@@ -112,14 +112,14 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     if let Some(stem) = &arguments.output {
         let curve = with_progress(|progress| theory.curve(steps, progress)).map_err(|error| run.error(error))?;
         let panel = |(k, variance): (usize, &Variance)| {
-            let ratio = |ratios: &[f64]| run.medium.arrange(ratios)[k];
+            let ratio = |ratios: &[f64]| run.medium.in_field_order(ratios)[k];
             Panel::new(run.mesh_label(), Axis::linear("time t").starting_at(0.0), Axis::linear(variance.label()))
                 .with(Series::horizontal("equilibrium", 1.0))
                 .with(Series::line(EXACT, curve.iter().map(|(step, ratios)| (*step as f64 * dt, ratio(ratios)))))
         };
         Figure::new(2, variances.iter().enumerate().map(panel).collect()).save(stem)?;
     }
-    let ratios = variances.iter().map(|variance| &names[variance.ratio]).zip(run.medium.arrange(&ratios));
+    let ratios = variances.iter().map(|variance| &names[variance.ratio]).zip(run.medium.in_field_order(&ratios));
     if arguments.json {
         let findings = ratios.fold(Findings::default(), |findings, (name, ratio)| findings.value(name, ratio));
         let scheme = setup.settings.scheme.to_string();

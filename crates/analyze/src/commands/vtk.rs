@@ -6,7 +6,7 @@ use fluctfem_formats::{Geometry, NodeField, VtkSeries};
 use fluctfem_stats::{Frame, padded};
 
 use crate::options::Times;
-use crate::run::{NodeMoments, Run, Span, Watch};
+use crate::run::{NodeMoments, Run, Span, Steadiness};
 
 /// A time series for ParaView, with the mean and variance at each node
 #[derive(clap::Args)]
@@ -43,12 +43,12 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let mut series = VtkSeries::create(&arguments.output, &run.name(), &geometry)?;
 
     let (mut moments, mut seen, mut others) = (NodeMoments::new(&run), 0_u64, BTreeSet::new());
-    let mut watch = Watch::new(&run);
+    let mut steadiness = Steadiness::new(&run);
     let wanted = |step, time| run.selects(shown, step, time) || run.selects(averaged, step, time);
     run.all_frames(&wanted, &mut |frame, time| {
         if run.selects(averaged, frame.step, time) && !run.left_out.contains(&frame.replica) {
             moments.add(frame);
-            watch.add_fields(frame);
+            steadiness.add_fields(frame);
         }
         // A replica that failed can still be shown, to see how it did.
         if run.selects(shown, frame.step, time) && frame.replica == replica {
@@ -72,7 +72,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         _ => (),
     }
 
-    watch.warn(averaged);
+    steadiness.warn(averaged);
     let samples = moments.snapshots();
     let summary = (samples > 0).then(|| series.add_statistics(&statistics(&run, &moments))).transpose()?;
     let frames = seen.div_ceil(arguments.every);

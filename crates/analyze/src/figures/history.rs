@@ -43,7 +43,7 @@ fn row(run: &Run, span: Span) -> Result<Vec<Panel>, Error> {
         let (low, high) = trace.range_after(RISE * end);
         let (low, high) = (low.min(1.0), high.max(1.0));
         let y = Axis::linear(variance.label()).between((low - 0.3 * (high - low)).max(0.0), high + 0.08 * (high - low));
-        let exact = exact.iter().map(|(step, ratios)| (*step as f64 * dt, run.medium.arrange(ratios)[k]));
+        let exact = exact.iter().map(|(step, ratios)| (*step as f64 * dt, run.medium.in_field_order(ratios)[k]));
         Panel::new(&title, Axis::linear("time t").between(0.0, end), y)
             .with_all(trace.series())
             .with(Series::horizontal("equilibrium", 1.0))

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::ratios::Source;
 use super::record::Run;
 use super::span::Span;
-use super::watch::Watch;
+use super::steadiness::Steadiness;
 use crate::findings::Findings;
 
 pub struct Averages {
@@ -29,30 +29,30 @@ impl Averages {
     }
 
     pub(crate) fn from_source(run: &Run, source: Source, span: Span) -> Result<Self, Error> {
-        let mut watch = Watch::new(run);
-        let mut averages = Self::measure(run, source, span, &mut watch)?;
+        let mut steadiness = Steadiness::new(run);
+        let mut averages = Self::measure(run, source, span, &mut steadiness)?;
         // Another program's series may hold only the two variances.
         if source == Source::Series
             && !run.folder.has_series(&run.ratio_names().iter().map(String::as_str).collect::<Vec<_>>())?
-            && let Ok(more) = Self::measure(run, Source::Snapshots, span, &mut Watch::new(run))
+            && let Ok(more) = Self::measure(run, Source::Snapshots, span, &mut Steadiness::new(run))
         {
             let pairs = averages.ratios.iter_mut().zip(more.ratios);
             pairs.filter(|(ratio, _)| ratio.mean.is_nan()).for_each(|(ratio, found)| *ratio = found);
         }
-        Ok(Self { is_drifting: watch.warn(span), ..averages })
+        Ok(Self { is_drifting: steadiness.warn(span), ..averages })
     }
 
-    fn measure(run: &Run, source: Source, span: Span, watch: &mut Watch) -> Result<Self, Error> {
+    fn measure(run: &Run, source: Source, span: Span, steadiness: &mut Steadiness) -> Result<Self, Error> {
         let (names, variances) = (run.ratio_names(), run.variances());
         let mut means = TimeAverages::new(names.len());
         let window = run.samples(source, span, |sample| {
             means.add(sample.replica, sample.ratios.iter().copied());
             for k in variances.iter().map(|variance| variance.ratio) {
-                watch.of(&names[k]).add(sample.replica, sample.step, sample.ratios[k]);
+                steadiness.of(&names[k]).add(sample.replica, sample.step, sample.ratios[k]);
             }
         })?;
         let (ratios, mass_ratio) =
-            ((0..names.len()).map(|k| means.estimate(k)).collect(), mass_ratio(run, span, watch)?);
+            ((0..names.len()).map(|k| means.estimate(k)).collect(), mass_ratio(run, span, steadiness)?);
         Ok(Self { ratios, mass_ratio, replicas: means.by_replica().len(), window, is_drifting: false })
     }
 
@@ -74,12 +74,12 @@ impl Averages {
 }
 
 /// Var M = ⟨M⟩ k_BT/c_T², which is m⟨M⟩ in an ideal gas.
-fn mass_ratio(run: &Run, span: Span, watch: &mut Watch) -> Result<Option<Estimate>, Error> {
+fn mass_ratio(run: &Run, span: Span, steadiness: &mut Steadiness) -> Result<Option<Estimate>, Error> {
     if run.physics.openings.is_empty() || !run.has_noise() || !run.folder.has_series(&["mass"])? {
         return Ok(None);
     }
     let column = run.column("mass")?.within(run, span);
-    watch.add_column("mass", &column);
+    steadiness.add_column("mass", &column);
     let mass = column.mean().mean;
     let stiffness = run.physics.isotherm.stiffness(mass / run.medium.total_volume());
     Ok(Some(column.variance().scaled(stiffness / (mass * run.medium.fluid.thermal_energy))))

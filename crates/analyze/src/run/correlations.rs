@@ -22,7 +22,7 @@ impl Correlations {
         let exact = run.own_fourier().and_then(|theory| {
             with_progress(|progress| theory.spatial_correlation(window, measured.len() - 1, progress)).ok()
         });
-        let exact = exact.iter().flatten().map(|values| run.medium.arrange(values));
+        let exact = exact.iter().flatten().map(|values| run.medium.in_field_order(values));
         Ok(Self { exact: measured.iter().map(|(distance, _)| *distance).zip(exact).collect(), measured })
     }
 }

@@ -2,7 +2,7 @@
 
 use fluctfem_cli::Error;
 use fluctfem_schema::tensor::{Point, dot, trace};
-use fluctfem_stats::continuum::Stirring;
+use fluctfem_stats::continuum::GiantFluctuations;
 use fluctfem_stats::theory::{Gap, Layers};
 use fluctfem_stats::{Law, Medium, Scalar, padded};
 
@@ -89,7 +89,7 @@ impl<'a> Gradient<'a> {
     }
 
     /// The theory of giant fluctuations, which holds in a periodic box and between slip walls.
-    pub fn stirring(&self) -> Option<Stirring> {
+    pub fn giant_fluctuations(&self) -> Option<GiantFluctuations> {
         let settings = self.run.parameters().ok()?.settings;
         let gradient = match self.walls {
             Some([low, high]) if self.slip()? == [true; 2] => {
@@ -117,7 +117,7 @@ impl<'a> Gradient<'a> {
         } else {
             1.0
         };
-        Some(Stirring {
+        Some(GiantFluctuations {
             velocity_variance: warmth * settings.thermal_energy / settings.density,
             viscosity: settings.viscosity / settings.density,
             diffusivity,

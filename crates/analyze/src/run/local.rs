@@ -13,7 +13,7 @@ pub(crate) struct NodeMoments {
 }
 
 /// The statistics of every node. Variances are NaN with a single snapshot.
-pub(crate) struct Local {
+pub(crate) struct NodeStatistics {
     /// Of the density, and then of each scalar.
     pub scalars: Vec<ScalarStatistics>,
     pub velocity: Vec<Point>,
@@ -52,7 +52,7 @@ impl NodeMoments {
         self.velocity[0].count()
     }
 
-    pub fn finish(&self, run: &Run) -> Local {
+    pub fn finish(&self, run: &Run) -> NodeStatistics {
         let (medium, d) = (&run.medium, run.medium.dimension);
         let mut free_components = vec![d as f64; medium.nodes()];
         medium.projectors.iter().for_each(|(node, projector)| free_components[*node] = trace(projector).round());
@@ -94,7 +94,7 @@ impl NodeMoments {
         let vectors = |part: &dyn Fn(&Moments) -> f64| {
             self.velocity.chunks_exact(d).map(|own| std::array::from_fn(|k| own.get(k).map_or(0.0, part))).collect()
         };
-        Local {
+        NodeStatistics {
             scalars: [statistics(&self.scalars[0], &density_theory)].into_iter().chain(further).collect(),
             velocity: vectors(&Moments::mean),
             velocity_variance: vectors(&variance),

@@ -64,6 +64,6 @@ impl Run {
     }
 
     pub(crate) fn no_row(&self, span: Span) -> Error {
-        self.empty(span, "row of the series", "--series-every")
+        self.nothing_in(span, "row of the series", "--series-every")
     }
 }

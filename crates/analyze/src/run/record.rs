@@ -146,7 +146,7 @@ impl Run {
         }
     }
 
-    pub(crate) fn empty(&self, span: Span, record: &str, flag: &str) -> Error {
+    pub(crate) fn nothing_in(&self, span: Span, record: &str, flag: &str) -> Error {
         let end = self.info().steps_done.zip(self.info().dt).map(|(steps, dt)| significant(steps as f64 * dt, 6));
         let end = end.map_or(String::new(), |time| format!(" (the run has reached t = {time})"));
         self.error(format!(

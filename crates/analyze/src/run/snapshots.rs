@@ -52,6 +52,6 @@ impl Run {
     }
 
     pub(crate) fn no_snapshot(&self, span: Span) -> Error {
-        self.empty(span, "snapshot", "--snapshot-every")
+        self.nothing_in(span, "snapshot", "--snapshot-every")
     }
 }

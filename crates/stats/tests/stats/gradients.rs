@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use fluctfem_schema::{Heat, Mixture, Scheme, Settings};
-use fluctfem_stats::continuum::Stirring;
+use fluctfem_stats::continuum::GiantFluctuations;
 use fluctfem_stats::theory::{Gap, Layers, Setup};
 use fluctfem_stats::{CrossSpectrum, LayerCovariance};
 
@@ -39,7 +39,7 @@ fn between_slip_walls_far_apart_the_layers_give_the_closed_form() {
     for gravity in [0.0, -4e-8] {
         let layers =
             Layers::of_concentration(&mixture(0.5), &Gap { concentration: Some(walls), gravity, ..GAP }, k).unwrap();
-        let stirring = Stirring {
+        let giant = GiantFluctuations {
             velocity_variance: FLUID.velocity_variance(1.0),
             viscosity: 2.0 / FLUID.density,
             diffusivity: 0.9,
@@ -49,8 +49,8 @@ fn between_slip_walls_far_apart_the_layers_give_the_closed_form() {
         let equilibrium = FLUID.molecular_mass() * 0.25 / FLUID.density;
         let ratios = [
             layers.structure_factor(|y| (PI * y).sin())
-                / (equilibrium + stirring.excess_of_harmonic([k, 0.0, 0.0], 1, HEIGHT)),
-            layers.structure_factor(|_| 1.0) / (equilibrium + stirring.excess_of_average([k, 0.0, 0.0], HEIGHT)),
+                / (equilibrium + giant.excess_of_harmonic([k, 0.0, 0.0], 1, HEIGHT)),
+            layers.structure_factor(|_| 1.0) / (equilibrium + giant.excess_of_average([k, 0.0, 0.0], HEIGHT)),
         ];
         assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.005), "{gravity}: {ratios:?}");
     }

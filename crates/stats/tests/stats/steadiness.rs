@@ -1,4 +1,4 @@
-use fluctfem_stats::Course;
+use fluctfem_stats::BlockMeans;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
@@ -10,15 +10,15 @@ fn alarms(trials: u32, replicas: u32, memory: f64, value: impl Fn(f64, f64) -> f
     let (mut random, kept) = (ChaCha8Rng::seed_from_u64(0), (-1.0 / (memory * SAMPLES as f64)).exp());
     let mut normal = || Distribution::<f64>::sample(&StandardNormal, &mut random);
     let is_alarm = |_: &u32| {
-        let mut course = Course::default();
+        let mut blocks = BlockMeans::default();
         for replica in 0..replicas {
             let mut noise = normal();
             for sample in 0..SAMPLES {
                 noise = kept * noise + (1.0 - kept * kept).sqrt() * normal();
-                course.add(replica, 1000 + 7 * sample, value(sample as f64 / SAMPLES as f64, noise));
+                blocks.add(replica, 1000 + 7 * sample, value(sample as f64 / SAMPLES as f64, noise));
             }
         }
-        course.drift(true, 1).is_some()
+        blocks.drift(true, 1).is_some()
     };
     let share = (0..trials).filter(is_alarm).count() as f64 / f64::from(trials);
     println!("{replicas} replicas with a memory of {memory}: {share}");
@@ -52,15 +52,15 @@ fn a_drift_a_transient_and_a_ringing_stand_out_from_noise() {
 #[test]
 fn without_noise_a_percent_counts_in_any_order_of_samples() {
     let drift = |rise: f64, negligible: f64, stride: u64| {
-        let mut course = Course::default();
-        course.negligible = negligible;
-        (0..1024).map(|i| i * stride % 1024).for_each(|step| course.add(0, step, 5.0 + rise * (step / 256) as f64));
-        course.drift(false, 1)
+        let mut blocks = BlockMeans::default();
+        blocks.negligible = negligible;
+        (0..1024).map(|i| i * stride % 1024).for_each(|step| blocks.add(0, step, 5.0 + rise * (step / 256) as f64));
+        blocks.drift(false, 1)
     };
     for stride in [1, 377] {
         assert_eq!(drift(0.25, 0.0, stride), Some(vec![5.0, 5.25, 5.5, 5.75]));
         assert!(drift(0.02, 0.0, stride).is_some() && drift(0.01, 0.0, stride).is_none());
         assert_eq!(drift(0.25, 1.0, stride), None);
     }
-    assert_eq!(Course::default().drift(false, 1), None);
+    assert_eq!(BlockMeans::default().drift(false, 1), None);
 }

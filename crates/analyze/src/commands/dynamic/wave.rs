@@ -6,7 +6,7 @@ use fluctfem_stats::theory::Window;
 use fluctfem_stats::{Estimate, Medium, Polarised, Spectrum, TimeCorrelation, Triplet, Wave};
 
 use crate::plot::{Axis, Colour, Panel, Series};
-use crate::run::{Run, Span, Watch};
+use crate::run::{Run, Span, Steadiness};
 
 pub(super) const CONTINUUM: &str = "continuum";
 /// Enough markers to trace a curve, and few enough to see the theory between them.
@@ -28,21 +28,22 @@ impl<'a> Correlations<'a> {
         require_memory(BYTES_PER_LAG * lags as u64 * replicas, "the time correlation", "ask for fewer --lags")?;
         let mut correlation = TimeCorrelation::new(&run.medium, wave, lags);
         let mut first: Option<(u64, f64)> = None;
-        let (mut dt, mut watch) = (f64::NAN, Watch::new(run));
+        let (mut dt, mut steadiness) = (f64::NAN, Steadiness::new(run));
         let window = run.frames(span, |frame, time| {
             let (first_step, first_time) = *first.get_or_insert((frame.step, time));
             dt = (time - first_time) / (frame.step - first_step) as f64;
-            watch.add_fields(frame);
+            steadiness.add_fields(frame);
             correlation.add(frame).map_err(|error| run.error(error))
         })?;
         let (stride, mut replicas) = correlation.finish().map_err(|error| run.error(error))?;
         if dt.is_nan() || dt <= 0.0 {
             return Err(run.error("the snapshots' `time` does not grow with `step`"));
         }
-        watch.warn(span);
+        steadiness.warn(span);
         let (medium, k) = (&run.medium, wave.number());
         let exact = run.own_fourier().map(|theory| theory.time_correlation(&wave, Window { stride, ..window }, lags));
-        let mut exact: Option<Vec<Polarised>> = exact.map(|lags| lags.iter().map(|lag| medium.arrange(lag)).collect());
+        let mut exact: Option<Vec<Polarised>> =
+            exact.map(|lags| lags.iter().map(|lag| medium.in_field_order(lag)).collect());
         let setup = run.parameters().ok().filter(|_| !run.driven);
         let mut continuum = setup.map(|setup| Rates::new(&setup, medium.dimension, k));
         if let Some(rates) = &mut continuum {
@@ -83,7 +84,7 @@ impl<'a> Correlations<'a> {
         let (count, time) = (self.replicas[0].len(), |lag: usize| lag as f64 * self.interval);
         let measured = |lag: usize| (time(lag), Estimate::of(self.replicas.iter().map(|replica| replica[lag][part])));
         let continuum = |rates: &Rates| {
-            Series::graph(CONTINUUM, 0.0, time(count - 1), |t| self.medium.arrange(&rates.correlation(t))[part])
+            Series::graph(CONTINUUM, 0.0, time(count - 1), |t| self.medium.in_field_order(&rates.correlation(t))[part])
         };
         let exact = self.exact.iter().flatten().enumerate().map(|(lag, values)| (time(lag), values[part]));
         Panel::new(name, Axis::linear("lag τ").starting_at(0.0), Axis::linear("C(k, τ) / equilibrium"))
@@ -97,7 +98,7 @@ impl<'a> Correlations<'a> {
         let (step, last) = (spectra[0].frequency_step, spectra[0].values.len() - 1);
         let reach = |rates: &Rates| {
             let sound = 1.6 * rates.sound.hypot(rates.adiabatic) + 2.0 * rates.longitudinal;
-            self.medium.arrange(&[sound, sound, 8.0 * rates.transverse, 8.0 * rates.diffusion, sound])[part]
+            self.medium.in_field_order(&[sound, sound, 8.0 * rates.transverse, 8.0 * rates.diffusion, sound])[part]
         };
         let last = self
             .continuum
@@ -112,7 +113,7 @@ impl<'a> Correlations<'a> {
         let exact = exact.iter().flat_map(|spectrum| places().map(|(omega, i)| (omega, spectrum.values[i])));
         let end = last as f64 * step;
         let continuum = |rates: &Rates| {
-            Series::graph(CONTINUUM, -end, end, |omega| self.medium.arrange(&rates.spectrum(omega))[part])
+            Series::graph(CONTINUUM, -end, end, |omega| self.medium.in_field_order(&rates.spectrum(omega))[part])
         };
         Panel::new(name, Axis::linear("frequency ω"), Axis::linear("S(k, ω) / S(k) at equilibrium"))
             .with_all(self.continuum.as_ref().map(|rates| continuum(rates).colour(Colour::Orange)))

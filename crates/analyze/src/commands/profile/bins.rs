@@ -5,7 +5,7 @@ use fluctfem_schema::tensor::{Point, add, dot};
 use fluctfem_stats::{Estimate, TimeAverages, ends, padded};
 
 use super::arguments::Arguments;
-use crate::run::{Local, NodeMoments, Run};
+use crate::run::{NodeMoments, NodeStatistics, Run};
 
 /// An interval that holds nodes. Its lists are for the velocity, the density and each scalar, and their errors are
 /// standard errors across replicas.
@@ -23,7 +23,7 @@ pub(super) fn measure(
     run: &Run,
     arguments: &Arguments,
     places: &[f64],
-    nodes: &Local,
+    nodes: &NodeStatistics,
     snapshots: u64,
     even: &NodeMoments,
 ) -> Result<Vec<Bin>, Error> {
@@ -88,7 +88,7 @@ pub(super) fn measure(
 ///
 /// The even and the odd replicas are independent, so their difference measures it. One replica alone has to take its
 /// snapshots for independent.
-fn lost_to_the_means(run: &Run, nodes: &Local, snapshots: u64, even: &NodeMoments) -> (f64, Vec<Vec<f64>>) {
+fn lost_to_the_means(run: &Run, nodes: &NodeStatistics, snapshots: u64, even: &NodeMoments) -> (f64, Vec<Vec<f64>>) {
     let (all, some) = (snapshots as f64, even.snapshots() as f64);
     if some == 0.0 || some == all {
         return (all / (all - 1.0), vec![vec![0.0; run.medium.nodes()]; 1 + nodes.scalars.len()]);

@@ -7,7 +7,7 @@ use fluctfem_cli::{Error, print};
 use fluctfem_stats::{Estimate, ends};
 
 use crate::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::run::{Local, NodeMoments, Run};
+use crate::run::{NodeMoments, NodeStatistics, Run};
 use crate::text::significant;
 pub(crate) use arguments::Arguments;
 use bins::Bin;
@@ -64,7 +64,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
 }
 
 /// The relative L² distance between the nodes' mean velocity and a profile.
-fn distance(run: &Run, arguments: &Arguments, places: &[f64], nodes: &Local, exact: &Profile) -> f64 {
+fn distance(run: &Run, arguments: &Arguments, places: &[f64], nodes: &NodeStatistics, exact: &Profile) -> f64 {
     let (mut error, mut size) = (0.0, 0.0);
     for (node, (velocity, &place)) in nodes.velocity.iter().zip(places).enumerate() {
         let found = arguments.component().of(velocity, &run.medium.positions[node], arguments.centre);

@@ -2,7 +2,7 @@
 
 use fluctfem_cli::{Error, warn};
 use fluctfem_stats::theory::Window;
-use fluctfem_stats::{Course, Frame};
+use fluctfem_stats::{BlockMeans, Frame};
 
 use super::record::Run;
 use super::series::Column;
@@ -11,38 +11,38 @@ use crate::options::AXES;
 use crate::text::significant;
 
 /// Named quantities through a window.
-pub(crate) struct Watch<'a> {
+pub(crate) struct Steadiness<'a> {
     run: &'a Run,
-    courses: Vec<(String, Course)>,
+    quantities: Vec<(String, BlockMeans)>,
     /// The fields of the window's first snapshot, in a run without noise.
     first: Vec<Vec<f64>>,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> Steadiness<'a> {
     pub fn new(run: &'a Run) -> Self {
-        Self { run, courses: Vec::new(), first: Vec::new() }
+        Self { run, quantities: Vec::new(), first: Vec::new() }
     }
 
-    pub fn of(&mut self, name: &str) -> &mut Course {
-        let place = self.courses.iter().position(|(known, _)| known == name).unwrap_or(self.courses.len());
-        self.courses.extend((place == self.courses.len()).then(|| (name.into(), Course::default())));
-        &mut self.courses[place].1
+    pub fn of(&mut self, name: &str) -> &mut BlockMeans {
+        let place = self.quantities.iter().position(|(known, _)| known == name).unwrap_or(self.quantities.len());
+        self.quantities.extend((place == self.quantities.len()).then(|| (name.into(), BlockMeans::default())));
+        &mut self.quantities[place].1
     }
 
-    pub fn add(&mut self, name: &str, frame: &Frame, value: f64) -> &mut Course {
-        let course = self.of(name);
-        course.add(frame.replica, frame.step, value);
-        course
+    pub fn add(&mut self, name: &str, frame: &Frame, value: f64) -> &mut BlockMeans {
+        let blocks = self.of(name);
+        blocks.add(frame.replica, frame.step, value);
+        blocks
     }
 
-    pub fn add_column(&mut self, name: &str, column: &Column) -> &mut Course {
+    pub fn add_column(&mut self, name: &str, column: &Column) -> &mut BlockMeans {
         let negligible = self.run.round_off(name);
-        let course = self.of(name);
-        course.negligible = negligible;
+        let blocks = self.of(name);
+        blocks.negligible = negligible;
         for (&replica, rows) in &column.0 {
-            rows.iter().for_each(|row| course.add(replica, row.step, row.value));
+            rows.iter().for_each(|row| blocks.add(replica, row.step, row.value));
         }
-        course
+        blocks
     }
 
     /// With noise, each field's mean and spread. Without, any change at all shows in its distance from the first.
@@ -79,10 +79,10 @@ impl<'a> Watch<'a> {
 
     /// Tells whether it did.
     pub fn warn(self, span: Span) -> bool {
-        let drift = |(name, course): &(String, Course)| {
-            Some((name.clone(), course.drift(self.run.has_noise(), self.courses.len())?))
+        let drift = |(name, blocks): &(String, BlockMeans)| {
+            Some((name.clone(), blocks.drift(self.run.has_noise(), self.quantities.len())?))
         };
-        let (names, means): (Vec<_>, Vec<_>) = self.courses.iter().filter_map(drift).unzip();
+        let (names, means): (Vec<_>, Vec<_>) = self.quantities.iter().filter_map(drift).unzip();
         let Some((name, others)) = names.split_first() else { return false };
         let means = means[0].iter().map(|mean| significant(*mean, 5)).collect::<Vec<_>>().join(", ");
         let others = if others.is_empty() { String::new() } else { format!(" (also {})", others.join(", ")) };
@@ -99,14 +99,14 @@ impl<'a> Watch<'a> {
 
 impl Run {
     /// [`frames`](Self::frames) for a mean over them, with a warning if the fields, or what `visit` adds, are not steady.
-    pub(crate) fn average(&self, span: Span, mut visit: impl FnMut(&Frame, &mut Watch)) -> Result<Window, Error> {
-        let mut watch = Watch::new(self);
+    pub(crate) fn average(&self, span: Span, mut visit: impl FnMut(&Frame, &mut Steadiness)) -> Result<Window, Error> {
+        let mut steadiness = Steadiness::new(self);
         let window = self.frames(span, |frame, _| {
-            visit(frame, &mut watch);
-            watch.add_fields(frame);
+            visit(frame, &mut steadiness);
+            steadiness.add_fields(frame);
             Ok(())
         })?;
-        watch.warn(span);
+        steadiness.warn(span);
         Ok(window)
     }
 
