@@ -30,7 +30,7 @@ pub use operators::{
     OperatorWriter, StencilEntry,
 };
 pub use run::{
-    FLUID_COPY, FailedReplica, FluidTable, Frame, PartContents, PartWriter, RunDirectory, RunFolder, RunInfo,
-    SeriesBatch, Snapshot,
+    Boundary, FLUID_COPY, FailedReplica, FluidTable, Frame, PartContents, PartWriter, Physics, RunDirectory, RunFolder,
+    RunInfo, SeriesBatch, Snapshot,
 };
 pub use vtk::{NodeField, VtkSeries, write_vtu};

@@ -1,4 +1,7 @@
-use crate::{assert_agrees, assert_near, number, plotted, sandbox_with_run};
+use fluctfem_formats::RunFolder;
+use fluctfem_tests::{Sandbox, root};
+
+use crate::{LIQUID, assert_agrees, assert_near, edit_json, number, plotted, sandbox_with_run};
 
 const CHANNEL: &str = "--size 60,80 --cells 3,4 --element quad";
 const FLOW: &str =
@@ -50,4 +53,41 @@ fn a_warmed_reservoir_keeps_its_density_or_its_pressure() {
         assert_near(number(&found["runs"][0], "pressure_difference"), difference, 1e-12);
         assert!(number(&found, "conductance") > 0.0, "{inlet}");
     }
+}
+
+#[test]
+fn the_boundaries_of_an_earlier_release_are_those_that_a_run_now_records() {
+    let walls = [
+        "--wall xmin=reservoir:2.02 --conductivity 40 --wall-temperature xmin=1.26 --wall-temperature ymin=1.1",
+        "--wall xmin=overpressure:0 --conductivity 40 --wall-temperature xmin=1.26",
+        "--wall xmin=overpressure:0.002 --diffusivity 1 --wall-concentration ymax=0.2",
+        "--wall xmin=pressure:2.39",
+        "--wall xmin=developed-inflow:0.01,0",
+        &format!("{LIQUID} --capillarity 400 --contact-angle ymin=60 --wall xmin=overpressure:0.1"),
+    ];
+    for flags in walls {
+        let sandbox = sandbox_with_run(CHANNEL, &format!("{FLOW} {flags} --kb 0 --steps 0"));
+        let boundaries = || {
+            let physics = RunFolder::open(&sandbox.path("run")).unwrap().physics().unwrap();
+            (physics.openings, physics.walls)
+        };
+        let recorded = boundaries();
+        assert_eq!((recorded.0.len(), recorded.1.len()), (2, 2));
+        edit_json(&sandbox, "run/run.json", |info| drop(info.remove("boundaries").unwrap()));
+        assert_eq!(boundaries(), recorded, "{flags}");
+    }
+}
+
+#[test]
+fn the_runs_of_earlier_releases_open() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_folder(&root().join("tests/data/format-1"), "old");
+    for run in ["run", "split/gas", "split/liquid"] {
+        assert!(number(&sandbox.run(&format!("analyze variance old/{run} --json")).json(), "u_ratio") > 0.0);
+    }
+    let liquid = RunFolder::open(&sandbox.path("old/split/liquid")).unwrap().physics().unwrap();
+    assert_eq!(
+        (liquid.capillarity, liquid.mixture.unwrap().diffusivity, liquid.openings[0].density),
+        (10.0, 1.0, Some(0.6))
+    );
 }

@@ -70,9 +70,9 @@ impl Case {
         let transient = arguments.from.unwrap_or_else(|| survival::transient(&lives));
         // Only a wall that the old phase wets wholly offers the new one no help.
         let unhelpful = if condenses { 180.0 } else { 0.0 };
-        let walls = run.walls()?;
-        let is_homogeneous = walls.iter().all(|wall| wall.contact_angle == unhelpful)
-            && (!walls.is_empty() || run.physics.contact_angles.is_empty());
+        let named = run.physics.walls.iter().map(|wall| wall.contact_angle);
+        let is_homogeneous =
+            run.walls()?.iter().map(|wall| wall.contact_angle).chain(named).all(|angle| angle == unhelpful);
         Ok(Self { threshold, measure, is_homogeneous, rate: Rate::after(transient, &lives), lives, transient, run })
     }
 

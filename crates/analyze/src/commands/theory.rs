@@ -81,9 +81,9 @@ impl Arguments {
         }
         if let Some(dt) = self.dt {
             // Where the run does not say how long a sub-step may be, one that it had to divide shows what is safe.
-            let known = (physics.substeps > 1).then(|| settings.dt / physics.substeps as f64);
-            setup.substeps =
-                physics.longest_substep.or(known).map_or(1.0, |longest| (dt / longest - 1e-9).ceil().max(1.0)) as u64;
+            let known = (setup.substeps > 1).then(|| settings.dt / setup.substeps as f64);
+            let longest = run.info().longest_substep.filter(|step| *step > 0.0).or(known);
+            setup.substeps = longest.map_or(1.0, |longest| (dt / longest - 1e-9).ceil().max(1.0)) as u64;
             settings.dt = dt;
         }
         Ok(Setup { substeps: self.substeps.unwrap_or(setup.substeps), ..setup })

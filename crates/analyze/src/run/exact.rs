@@ -4,8 +4,8 @@ use std::sync::Mutex;
 
 use fluctfem_cli::{Error, Progress, note, require_memory};
 use fluctfem_schema::{Operator, Scheme, Settings};
-use fluctfem_stats::padded;
 use fluctfem_stats::theory::{Dense, Fourier, Matrices, Setup, Start, Theory};
+use fluctfem_stats::{Fluid, padded};
 
 use super::record::Run;
 
@@ -34,7 +34,7 @@ impl Run {
             theta: if is_split { 0.5 } else { needed("theta", info.theta)? },
             density: fluid.density,
             viscosity: needed("viscosity", info.viscosity)?,
-            bulk_viscosity: info.bulk_viscosity.unwrap_or(0.0),
+            bulk_viscosity: info.bulk_viscosity,
             thermal_energy: fluid.thermal_energy,
             sound_speed_squared: fluid.sound_speed_squared,
             acceleration: padded(&info.acceleration),
@@ -44,11 +44,8 @@ impl Run {
             heat: physics.heat,
             ..usual
         };
-        let setup = Setup {
-            substeps: physics.substeps,
-            variance_over_ideal: fluid.variance_over_ideal,
-            ..Setup::new(settings)
-        };
+        let Fluid { variance_over_ideal, .. } = fluid;
+        let setup = Setup { substeps: info.substeps, variance_over_ideal, ..Setup::new(settings) };
         if setup.stiffness > 0.0 { Ok(setup) } else { Err(self.error("the exact theory needs a stable fluid")) }
     }
 

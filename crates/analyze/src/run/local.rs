@@ -63,7 +63,7 @@ impl NodeMoments {
         // A conserved total takes away the node's share of one degree of freedom.
         let share = |node: usize, is_conserved: bool| if is_conserved { medium.volumes[node] / total } else { 0.0 };
 
-        let density_theory = |node: usize| match run.physics.density_variance {
+        let density_theory = |node: usize| match run.info().density_variance {
             Some(_) => {
                 fluid(node).density_variance(medium.volumes[node])
                     * (1.0 - share(node, run.physics.openings.is_empty()))

@@ -9,7 +9,6 @@ mod held;
 mod history;
 mod local;
 mod phases;
-mod physics;
 mod quantities;
 mod ratios;
 mod record;

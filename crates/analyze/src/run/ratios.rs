@@ -35,7 +35,7 @@ impl Run {
                 if self.has_noise() {
                     ratios = self.medium.ratios(frame);
                 }
-                if self.physics.density_variance.is_none() {
+                if self.info().density_variance.is_none() {
                     ratios[0] = f64::NAN;
                 }
                 visit(Sample { replica: frame.replica, step: frame.step, time, ratios: &ratios });

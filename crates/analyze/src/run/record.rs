@@ -5,13 +5,12 @@ use std::fmt::{self, Display};
 use std::path::Path;
 
 use fluctfem_cli::{Error, warn};
-use fluctfem_formats::{OperatorFolder, RunFolder, RunInfo};
-use fluctfem_schema::Lattice;
+use fluctfem_formats::{OperatorFolder, Physics, RunFolder, RunInfo};
 use fluctfem_schema::tensor::{add, dot, length};
-use fluctfem_stats::{Fluid, Medium, Scalar, ends, padded};
+use fluctfem_schema::{Field, Lattice};
+use fluctfem_stats::{Fluid, Law, Medium, Scalar, ends, padded};
 
 use super::held::find_held;
-use super::physics::Physics;
 use super::span::Span;
 use crate::text::{element_name, significant};
 
@@ -43,12 +42,12 @@ impl Run {
     pub fn open_quietly(path: &Path) -> Result<Self, Error> {
         let folder = RunFolder::open(path)?;
         let (info, nodes, operators, physics) =
-            (folder.info(), folder.nodes()?, folder.operators()?, Physics::read(&folder)?);
+            (folder.info(), folder.nodes()?, folder.operators()?, folder.physics()?);
         let fluid = Fluid {
             density: info.density,
             thermal_energy: info.kb * info.temperature,
             sound_speed_squared: info.sound_speed_squared,
-            variance_over_ideal: physics.density_variance.unwrap_or(1.0),
+            variance_over_ideal: info.density_variance.unwrap_or(1.0),
         };
         let mut medium = Medium::new(fluid, info.dimension, nodes.positions, nodes.volumes);
         let constraints = folder.constraints(medium.nodes())?;
@@ -62,9 +61,14 @@ impl Run {
             check_description(operators, &medium)?;
             medium.periods = operators.info().periodic.iter().map(|period| padded(period)).collect();
         }
-        let scalar = |name: &str| Scalar::new(name, physics.law(name, info.kb, fluid.molecular_mass()));
-        medium.scalars = physics.fields.iter().map(|field| scalar(&field.name)).collect();
-        if physics.holds_scalars && fluid.thermal_energy > 0.0 && !medium.scalars.is_empty() {
+        let law = |name: &str| match (name, physics.heat) {
+            (Field::CONCENTRATION, _) => Law::Concentration { molecular_mass: fluid.molecular_mass() },
+            (Field::TEMPERATURE, Some(heat)) => Law::Temperature { kb: info.kb, capacity: heat.capacity },
+            _ => Law::Unknown,
+        };
+        medium.scalars = physics.fields.iter().map(|field| Scalar::new(&field.name, law(&field.name))).collect();
+        let holds_scalars = physics.openings.iter().chain(&physics.walls).any(|boundary| boundary.holds_scalars);
+        if holds_scalars && fluid.thermal_energy > 0.0 && !medium.scalars.is_empty() {
             find_held(&folder, medium.nodes(), &mut medium.scalars)?;
         }
         let has_moving_wall = constraints.iter().any(|held| held.velocity != [0.0; 3]);

@@ -1,6 +1,7 @@
 //! The warning that a window is not steady, which every mean over time goes through.
 
 use fluctfem_cli::{Error, warn};
+use fluctfem_schema::Precision;
 use fluctfem_stats::theory::Window;
 use fluctfem_stats::{BlockMeans, Frame};
 
@@ -112,7 +113,7 @@ impl Run {
 
     /// The round-off of a quantity that may rest at zero, by its name. Any other is judged against its own mean.
     pub(crate) fn round_off(&self, name: &str) -> f64 {
-        let (medium, digits) = (&self.medium, if self.physics.is_single { 1e-7 } else { 1e-12 });
+        let (medium, digits) = (&self.medium, if self.info().precision == Precision::Single { 1e-7 } else { 1e-12 });
         let stiffness = self.physics.isotherm.stiffness(medium.fluid.density).max(medium.fluid.sound_speed_squared);
         let (mass, sound) = (medium.fluid.density * medium.total_volume(), stiffness.sqrt());
         let flow = mass * sound / medium.total_volume().powf(1.0 / medium.dimension as f64);

@@ -24,11 +24,13 @@ impl Run {
                 .collect(),
             None => self.ends_of_axes(),
         };
-        let angles = &self.physics.contact_angles;
-        let are_placed = angles.keys().all(|name| found.iter().any(|(known, _)| known == name));
+        let named = &self.physics.walls;
+        let are_placed =
+            named.iter().all(|wall| found.iter().any(|(name, _)| *name == wall.name) || wall.contact_angle == 90.0);
         let closed = found.into_iter().filter(|(name, _)| self.physics.openings.iter().all(|open| open.name != *name));
         let wall = |(name, normals): (String, Normals)| {
-            let contact_angle = angles.get(&name).copied().unwrap_or(if are_placed { 90.0 } else { f64::NAN });
+            let given = named.iter().find(|wall| wall.name == name).map(|wall| wall.contact_angle);
+            let contact_angle = given.unwrap_or(if are_placed { 90.0 } else { f64::NAN });
             Wall { name, contact_angle, normals }
         };
         Ok(closed.map(wall).collect())

@@ -1,12 +1,16 @@
 use std::path::Path;
 
+use fluctfem_schema::{Field, Interpolation, Precision};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::json::{self, lenient};
-use crate::{Error, Result};
+use super::migration;
+use crate::{Error, Result, json};
 
-/// What a reader may want of `run.json`. Another program need write only the first five.
+/// All that another program need write.
+pub(super) const REQUIRED: [&str; 5] = ["dimension", "density", "temperature", "kb", "sound_speed_squared"];
+
+/// `run.json`, resolved. None stands for what the run does not have, or another program did not say.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[non_exhaustive]
 pub struct RunInfo {
@@ -15,51 +19,58 @@ pub struct RunInfo {
     pub temperature: f64,
     pub kb: f64,
     pub sound_speed_squared: f64,
-    #[serde(default, deserialize_with = "lenient")]
     pub scheme: Option<String>,
-    #[serde(default, deserialize_with = "lenient")]
     pub theta: Option<f64>,
-    #[serde(default, deserialize_with = "lenient")]
     pub dt: Option<f64>,
-    #[serde(default, deserialize_with = "lenient")]
     pub viscosity: Option<f64>,
-    #[serde(default, deserialize_with = "lenient")]
-    pub bulk_viscosity: Option<f64>,
+    pub bulk_viscosity: f64,
+    pub precision: Precision,
+    pub substeps: u64,
+    pub longest_substep: Option<f64>,
+    /// The equilibrium variance of density on this mesh, over an ideal gas's. None if the fluid is unstable.
+    pub density_variance: Option<f64>,
     /// `rest`, `equilibrium` or a file's name.
-    #[serde(default, deserialize_with = "lenient")]
     pub initial: Option<String>,
-    #[serde(default, deserialize_with = "lenient")]
     pub acceleration: Vec<f64>,
-    #[serde(default, deserialize_with = "lenient")]
     pub replicas: Option<u32>,
-    #[serde(default, deserialize_with = "lenient")]
     pub steps: Option<u64>,
-    #[serde(default, deserialize_with = "lenient")]
     pub series_every: Option<u64>,
-    #[serde(default, deserialize_with = "lenient")]
     pub snapshot_every: Option<u64>,
     /// `running` (or killed), `interrupted`, `failed` or `finished`.
-    #[serde(default, deserialize_with = "lenient")]
     pub status: Option<String>,
-    #[serde(default, deserialize_with = "lenient")]
     pub steps_done: Option<u64>,
-    #[serde(default, deserialize_with = "lenient")]
-    pub stepping_seconds: Option<f64>,
-    /// The velocity components that no wall holds, less one for each conserved direction.
-    #[serde(default, deserialize_with = "lenient")]
-    pub free_components: Option<f64>,
     /// Orthonormal directions, of `dimension` components, along which no wall holds the fluid.
-    #[serde(default, deserialize_with = "lenient")]
     pub conserved_directions: Option<Vec<Vec<f64>>>,
-    #[serde(default, deserialize_with = "lenient")]
     pub failures: Vec<FailedReplica>,
-    #[serde(default, deserialize_with = "lenient")]
-    pub limited_node_steps: u64,
-    #[serde(default, deserialize_with = "lenient")]
-    pub retried_steps: u64,
+    // `RunFolder::physics` puts these together.
+    pub(super) fields: Vec<Field>,
+    pub(super) fluid: String,
+    pub(super) interpolation: Interpolation,
+    pub(super) critical_density: Option<f64>,
+    pub(super) critical_temperature: Option<f64>,
+    pub(super) capillarity: Option<f64>,
+    pub(super) diffusivity: Option<f64>,
+    pub(super) solutal_expansion: f64,
+    pub(super) concentration_gradient: Vec<f64>,
+    pub(super) conductivity: Option<f64>,
+    pub(super) heat_capacity: Option<f64>,
+    pub(super) boundaries: Option<Vec<Boundary>>,
     /// All other keys.
     #[serde(flatten)]
     pub other: Map<String, Value>,
+}
+
+/// A boundary that an option names.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Boundary {
+    pub name: String,
+    pub is_open: bool,
+    /// Whether it may hold a concentration or a temperature.
+    pub holds_scalars: bool,
+    pub contact_angle: f64,
+    /// Of the fluid beyond a reservoir or an outlet, without a hydrostatic part, which drives no flow.
+    pub density: Option<f64>,
+    pub pressure: Option<f64>,
 }
 
 /// A replica that could not reach `step`.
@@ -74,12 +85,21 @@ pub struct FailedReplica {
 
 impl RunInfo {
     pub(super) fn read(path: &Path) -> Result<Self> {
-        let info: Self = json::read(path, &["dimension", "density", "temperature", "kb", "sound_speed_squared"])?;
+        let info =
+            migration::complete(json::read(path, &REQUIRED)?).map_err(|problem| Error::invalid(path, problem))?;
+        let holds = |value: Option<f64>, rule: fn(f64) -> bool| value.is_none_or(rule);
         let ranges = [
             ("density", info.density > 0.0, "be positive"),
             ("sound_speed_squared", info.sound_speed_squared > 0.0, "be positive"),
             ("temperature", info.temperature >= 0.0, "not be negative"),
             ("kb", info.kb >= 0.0, "not be negative"),
+            ("critical_density", holds(info.critical_density, |x| x > 0.0), "be positive"),
+            ("critical_temperature", holds(info.critical_temperature, |x| x > 0.0), "be positive"),
+            ("capillarity", holds(info.capillarity, |x| x >= 0.0), "not be negative"),
+            ("diffusivity", holds(info.diffusivity, |x| x >= 0.0), "not be negative"),
+            ("conductivity", holds(info.conductivity, |x| x >= 0.0), "not be negative"),
+            ("heat_capacity", holds(info.heat_capacity, |x| x >= 0.0), "not be negative"),
+            ("substeps", info.substeps > 0, "be positive"),
         ];
         if let Some((key, _, rule)) = ranges.iter().find(|range| !range.1) {
             return Err(Error::invalid(path, format!("`{key}` must {rule}")));

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use fluctfem_cli::{Error, Result};
-use fluctfem_formats::{FLUID_COPY, FailedReplica, RunFolder};
-use fluctfem_schema::{Counts, FreeEnergy, Interpolation, Scheme};
+use fluctfem_formats::{Boundary, FLUID_COPY, FailedReplica, RunFolder};
+use fluctfem_schema::{Counts, FreeEnergy, Interpolation, Scheme, Wall};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::job::Earlier;
-use crate::case::{Case, Key, OnResume, keys};
+use crate::case::{Case, Key, Level, OnResume, keys};
 use crate::checksum::is_checksum;
 use crate::fluid::names_a_table;
 use crate::setup::Setup;
@@ -92,7 +92,7 @@ pub(super) struct Description(Map<String, Value>);
 
 impl Description {
     pub fn new(simulation: &Simulation, output: &Path, earlier: Earlier) -> Self {
-        let (Setup { extent, folder, case, .. }, ensemble) = (&simulation.setup, simulation.ensemble());
+        let (Setup { extent, folder, case, walls, .. }, ensemble) = (&simulation.setup, simulation.ensemble());
         let summary = ensemble.summary();
         let mut description = Self(Map::new());
         description.add(json!({
@@ -119,6 +119,7 @@ impl Description {
             "density_variance": summary.density_variance,
             "free_components": summary.free_components,
             "conserved_directions": conserved,
+            "boundaries": walls.iter().map(|wall| boundary(wall, &simulation.setup)).collect::<Vec<_>>(),
             "fields": ensemble.fields(),
             "observables": ensemble.observables(),
         }));
@@ -138,6 +139,21 @@ impl Description {
         record.add(json!({ "peak_memory": peak_memory, "processes": processes }));
         record.0
     }
+}
+
+fn boundary(wall: &Wall, Setup { case, substance, .. }: &Setup) -> Boundary {
+    let level = case.wall.iter().find(|option| option.name == wall.name).and_then(|option| option.motion.level());
+    let warmth = wall.temperature.map_or(1.0, |own| own / case.temperature);
+    let ambient = substance.isotherm.pressure(case.density);
+    let outside = level.zip(wall.kind.outside_density()).map(|(level, density)| match level {
+        Level::Hydrostatic => (case.density / warmth, ambient),
+        Level::Overpressure(excess) => (density, ambient + excess),
+        Level::Pressure(pressure) => (density, pressure),
+        Level::Ambient | Level::Density(_) => (density, warmth * substance.isotherm.pressure(density)),
+    });
+    let ((density, pressure), is_open) = (outside.unzip(), wall.kind.is_open());
+    let holds_scalars = is_open || wall.concentration.or(wall.temperature).is_some();
+    Boundary { name: wall.name.clone(), is_open, holds_scalars, contact_angle: wall.contact_angle, density, pressure }
 }
 
 /// What a resumed run keeps unless it is given, so that no later default changes a stored run.
