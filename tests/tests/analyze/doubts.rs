@@ -72,6 +72,7 @@ fn a_duct_that_still_rings_or_fills_is_doubted_in_any_units() {
         early.expect_message(UNSTEADY).expect_message("inflow and outflow differ");
         let late = sandbox.run(&format!("analyze flow run --from {:e} --json", 1200.0 * unit));
         assert_eq!(late.stderr, "");
+        sandbox.run(&format!("analyze flow run --from {:e}", 1499.0 * unit)).expect_message("one row cannot show");
         // Whatever window is not doubted has the right conductance.
         for (from, to) in [(0, 60), (0, 1500), (20, 100), (50, 200), (100, 400), (200, 1500), (400, 800)] {
             let window = format!("--from {:e} --to {:e}", f64::from(from) * unit, f64::from(to) * unit);

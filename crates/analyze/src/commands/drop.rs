@@ -111,7 +111,8 @@ impl<'a> ShapeFinder<'a> {
             self.connectivity.clusters(medium, is_on_line).len()
         };
         let is_bridge = medium.dimension == 3 && lines(|_| true).max(lines(|wall| wall.contact_angle != 90.0)) > 1;
-        let is_round = roughness < (0.25 * self.phases.width).max(0.03 * extent)
+        let allowance = if self.run.has_noise() { 0.3 } else { 0.1 };
+        let is_round = roughness < allowance * self.phases.width.max(0.1 * extent)
             && extent > self.phases.width
             && radius < 50.0 * extent;
         // The piece's own nodes lie on the side of the vapour.

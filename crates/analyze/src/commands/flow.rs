@@ -73,7 +73,9 @@ impl Throughflow {
         if flow.mean.is_nan() {
             return Err(run.no_row(span));
         }
-        let (mut steadiness, round_off) = (Steadiness::new(run), run.round_off("outflow_"));
+        // A driven flow is judged against itself, however slow it is.
+        let round_off = if self.pressure_difference == 0.0 { run.round_off("outflow_") } else { 0.0 };
+        let mut steadiness = Steadiness::new(run);
         steadiness.add_column("volume_flow", &rates).negligible = round_off / self.density;
         steadiness.warn(span);
 
@@ -81,6 +83,9 @@ impl Throughflow {
         let variance = self.density * run.medium.total_volume() * run.medium.fluid.thermal_energy
             / run.physics.isotherm.stiffness(self.density);
         let (first, last) = ends(losses.0.values().flatten().map(|row| row.time));
+        if first == last {
+            warn(format_args!("{run}: one row cannot show that the flow is steady; run with a smaller --series-every"));
+        }
         let start = self.loss.0.values().flatten().map(|row| row.time).filter(|time| *time < first).fold(0.0, f64::max);
         let chance = ((2.0 * variance / losses.0.len() as f64).sqrt() / (last - start)).max(loss.error.unwrap_or(0.0));
         let mass_flow = self.density * flow.mean;
