@@ -9,8 +9,6 @@ use crate::wording::flag;
 
 const DOUBLE_TOLERANCE: f64 = 1e-8;
 const SINGLE_TOLERANCE: f64 = 1e-2;
-/// No noise hides the errors of the solves, and a stiff flow adds them up.
-const NOISELESS_SINGLE_TOLERANCE: f64 = 1e-4;
 const DEFAULT_CONCENTRATION: f64 = 0.5;
 
 /// The first option that only `split` can honour.
@@ -36,11 +34,7 @@ pub(crate) fn resolve(case: &mut Case, dimension: usize) -> Result<(Settings, Su
     }
     let acceleration = case.acceleration.as_ref().map_or(Ok([0.0; 3]), |g| g.vector(dimension, "--acceleration"))?;
     case.acceleration = Some(Components(acceleration[..dimension].to_vec()));
-    let default_tolerance = match case.precision {
-        Precision::Double => DOUBLE_TOLERANCE,
-        Precision::Single if thermal_energy > 0.0 => SINGLE_TOLERANCE,
-        Precision::Single => NOISELESS_SINGLE_TOLERANCE,
-    };
+    let default_tolerance = if case.precision == Precision::Single { SINGLE_TOLERANCE } else { DOUBLE_TOLERANCE };
 
     let substance = Substance::new(case, table, sound_speed_squared)?;
     let settings = Settings {

@@ -67,7 +67,7 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
     ) -> Members {
         let ([size], [number]) = self.begin(system, field);
         let stiff = members.filter(|member| number[member] > STIFFEST_FOR_SWEEPS);
-        let goals = std::array::from_fn(|member| {
+        let mut goals = std::array::from_fn(|member| {
             let (number, round_off) = (number[member].max(1.0), (2.0 * R::EPSILON).powi(2));
             // The first residual is S times x. Sweeps meet its round-off again and again, and conjugate gradients once.
             let (amplified, round_off) = if stiff.contains(member) {
@@ -84,7 +84,7 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
         let slow = system.sweep(
             gain,
             (right_side, solution),
-            (members.without(stiff), &goals, MOST_SWEEPS.min(max_iterations)),
+            (members.without(stiff), &mut goals, MOST_SWEEPS.min(max_iterations)),
         );
         let mut pending = stiff.and(slow);
         if !pending.is_empty() {

@@ -11,6 +11,9 @@ use crate::kernels;
 use crate::packing::Members;
 use crate::simd::{LANES, Lanes, Vector};
 
+/// The growth of the residual's energy at which sweeps give up.
+const DIVERGED: f64 = 2.0;
+
 pub struct System<'a, V: Vector, const N: usize> {
     pub runner: &'a Runner<V>,
     pub space: &'a Space,
@@ -59,14 +62,18 @@ impl<'a, V: Vector, const N: usize> System<'a, V, N> {
         })
     }
 
-    /// Over-relaxed Gauss–Seidel sweeps. Each member stops by its own residual. Gives those that are not done.
+    /// Over-relaxed Gauss–Seidel sweeps. Each member stops by its own residual. Gives those that are not done, and
+    /// makes their goals independent of where the next method starts.
+    ///
+    /// Neighbours in one row are relaxed at once, so on a small mesh of flat cells the sweeps can diverge.
     pub(super) fn sweep(
         &self,
         gain: &Field<V::Real>,
         (right_side, solution): (&Field<V::Real>, &mut Field<V::Real>),
-        (mut pending, goals, most): (Members, &[Goal; LANES], usize),
+        (mut pending, goals, most): (Members, &mut [Goal; LANES], usize),
     ) -> Members {
         let (mut first, mut last, width) = (None, [0.0; LANES], self.space.members());
+        let mut diverging = Members::default();
         for _ in 0..most {
             if pending.is_empty() {
                 break;
@@ -88,8 +95,12 @@ impl<'a, V: Vector, const N: usize> System<'a, V, N> {
             // A sweep meets the residual before it, and leaves as much less as the last one did.
             let left = |m: usize| if first.is_some() { met[m] * (met[m] / last[m]).min(1.0) } else { met[m] };
             pending = pending.filter(|m| left(m) > goals[m].given_first(first.unwrap_or(met)[m]));
-            (first, last) = (first.or(Some(met)), met);
+            diverging = diverging.and(pending.filter(|m| met[m] > DIVERGED * first.unwrap_or(met)[m]));
+            (pending, first, last) = (pending.without(diverging), first.or(Some(met)), met);
         }
-        pending
+        for (m, first) in pending.and(diverging).iter().filter_map(|m| Some((m, first?[m]))) {
+            goals[m] = Goal { ratio: 0.0, floor: goals[m].given_first(first) };
+        }
+        pending.and(diverging)
     }
 }

@@ -102,3 +102,17 @@ fn a_lid_drives_a_cavity_alike_at_any_step() {
         assert!(speeds.iter().all(|speed| (speed / -0.205 - 1.0).abs() < 0.1), "{element:?}: {speeds:?}");
     }
 }
+
+/// One replica has neighbours in one row here, on which the sweeps diverge.
+#[test]
+fn flat_cells_get_the_same_flow_at_a_loose_tolerance() {
+    let mesh = BoxMesh { size: [6.0, 0.311, 2.0], cells: [6, 4, 2], ..BoxMesh::cube(Element::Hex, 1.0, 1) };
+    let case =
+        Case::new(mesh, 0.023).without_noise().wall("ymin", no_slip([0.0; 3])).wall("ymax", no_slip([1e-5, 0.0, 0.0]));
+    let [loose, tight] = [1e-2, 1e-10].map(|tolerance| {
+        let mut run = case.clone().with(|s| (s.density, s.viscosity, s.tolerance) = (1.0, 1.88, tolerance)).run(1);
+        run.advance(20, 0);
+        run.field(0, "ux")
+    });
+    assert!(case.distance(&loose, &tight, 0.0) < 1e-2, "{}", case.distance(&loose, &tight, 0.0));
+}

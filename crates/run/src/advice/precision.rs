@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use fluctfem_schema::{Field, Role, State, Summary};
+use fluctfem_schema::{Field, Role, State, Summary, tensor};
 use serde::{Deserialize, Serialize};
 
 use crate::setup::Setup;
@@ -64,14 +64,18 @@ pub(crate) fn round_off_warning(
     let memory = |diffusivity: f64| substeps.min((length / PI).powi(2) / (diffusivity * dt)).max(1.0);
 
     // The density is held as its departure from the mean. The temperature is not, and the pressure has its round-off.
+    let outside = setup.walls.iter().filter_map(|wall| wall.kind.outside_density());
+    let spread = outside.fold(ranges[0], |range, density| range.join(Extremes(density, density))).spread() / density;
     let compression =
-        (ranges[0].spread() / density).max(if ranges[0].spread() > 0.0 { LEAST_COMPRESSION } else { 0.0 })
-            + f64::from(settings.heat.is_some());
+        if spread > 0.0 { spread.max(LEAST_COMPRESSION) } else { 0.0 } + f64::from(settings.heat.is_some());
     let speed = ranges[1..=extent.dimension].iter().map(|range| range.size()).fold(0.0, f64::max);
     let lost = if is_dithered(compression + speed / sound) {
         speed + compression * sound
     } else {
-        speed * memory(settings.viscosity / density) + compression * length / dt
+        // Stiff friction takes back nearly all of each kick, and remembers the round-off for as many sub-steps as it is stiff.
+        let kick = compression * sound + tensor::length(settings.acceleration) * dt;
+        let stiffness = substeps.min(summary.viscous_number / summary.substeps as f64);
+        speed * memory(settings.viscosity / density) + compression * length / dt + kick * stiffness
     };
     let of_scalar = |(field, range): (&'_ Field, &Extremes)| {
         let diffusivity = match settings.heat {

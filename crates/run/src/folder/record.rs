@@ -161,7 +161,6 @@ fn boundary(wall: &Wall, Setup { case, substance, .. }: &Setup) -> Boundary {
 pub(super) struct Inheritance {
     scheme: Option<Scheme>,
     dt: Option<f64>,
-    tolerance: Option<f64>,
     free_energy: Option<FreeEnergy>,
     interpolation: Option<Interpolation>,
     checkpoint: Option<Checkpoint>,
@@ -177,7 +176,6 @@ impl Inheritance {
 
     pub fn fill_in(self, case: &mut Case, folder: &Path) {
         case.scheme = case.scheme.or(self.scheme);
-        case.tolerance = case.tolerance.or(self.tolerance);
         case.dt = case.dt.or(self.dt.filter(|_| self.scheme == Some(Scheme::Split)));
         // A run from before the option existed is bare.
         case.free_energy = case.free_energy.or(self.checkpoint.map(|_| self.free_energy.unwrap_or(FreeEnergy::Bare)));
