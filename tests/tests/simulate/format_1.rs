@@ -62,9 +62,12 @@ fn the_totals_of_a_stored_run_with_openings_keep_their_meaning() {
     let sandbox = Sandbox::new();
     sandbox.copy_folder(&root().join("tests/data/format-1/openings"), "");
     sandbox.run("simulate box.ops -o run --case run/case.toml --resume --steps 5").expect_message("resuming at step 3");
-    let rows = sandbox.series("run", &["mass", "outflow_xmin", "outflow_xmax", "heat_ymin", "heat_ymax"]);
-    let [stored, resumed] = [3, 5].map(|step| &rows[step].2);
-    assert!((resumed[..3].iter().sum::<f64>() / rows[0].2[0] - 1.0).abs() < 1e-13, "{rows:?}");
-    // Heat flows steadily one way at each wall, so a total that was lost or swapped would not have grown.
-    assert!((3..5).all(|wall| resumed[wall] / stored[wall] > 1.0), "{rows:?}");
+    sandbox.run("simulate box.ops -o fresh --case run/case.toml --steps 5");
+    let totals = ["outflow_xmin", "outflow_xmax", "heat_ymin", "heat_ymax"];
+    let [resumed, fresh] = ["run", "fresh"].map(|run| {
+        let rows = sandbox.series(run, &totals);
+        let [stored, last] = [3, 5].map(|step| &rows[2 * step].2);
+        last.iter().zip(stored).map(|(last, stored)| last - stored).collect::<Vec<_>>()
+    });
+    assert!(resumed.iter().zip(&fresh).all(|(a, b)| (a / b - 1.0).abs() < 0.02), "{resumed:?}, {fresh:?}");
 }

@@ -7,6 +7,7 @@ mod combinations;
 mod failure;
 mod fluids;
 mod format_1;
+mod openings;
 mod physics;
 mod precision;
 mod resume;

@@ -8,6 +8,7 @@ mod fluids;
 mod heat;
 mod mixture;
 mod openings;
+mod outlets;
 mod paths;
 mod samples;
 mod statistics;
