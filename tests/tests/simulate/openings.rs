@@ -225,9 +225,12 @@ fn the_fluid_slips_round_an_edge_that_juts_and_not_into_a_corner() {
 }
 
 #[test]
-fn a_noisy_field_that_only_outlets_touch_gets_a_warning() {
+fn what_noise_spoils_at_outlets_gets_a_warning() {
     let sandbox = meshed(SQUARE);
     let noisy = "--density 500 --diffusivity 1 --wall xmax=outlet --steps 1 --overwrite";
     simulate(&sandbox, noisy, "").expect_message("its mean will wander");
     assert_silent(simulate(&sandbox, noisy, "--wall xmin=reservoir"), "wander");
+    let stream = "--viscosity 100 --wall xmin=inflow:0.05,0";
+    simulate(&sandbox, noisy, &format!("{stream} --wall ymin=outlet")).expect_message("through the other outlets");
+    assert_silent(simulate(&sandbox, noisy, &format!("{stream} --wall ymin=slip")), "outlet");
 }

@@ -11,6 +11,8 @@ use crate::wording::{rounded, with_digits};
 
 /// The share of an inflow that walls may hold back without a warning.
 const NOTABLE_LOSS: f64 = 0.01;
+/// In thermal speeds of a node. A faster stream leaves an outlet within a tenth of ρu² of its pressure.
+const CLEAR_STREAM: f64 = 10.0;
 
 /// The name of each field that walls can give, its starting value if it is on, and what a wall gives.
 type Scalar = (&'static str, Option<f64>, fn(&Wall) -> Option<f64>);
@@ -41,19 +43,8 @@ pub(super) fn advise(setup: &Setup, remarks: &mut Remarks) {
             outside.doubt_reservoir(setup, is_downstream, remarks);
         }
     }
-    let is_outlet = |wall: &Wall| matches!(wall.kind, WallKind::Outlet { .. });
-    for (field, rest, given) in scalars(&setup.settings) {
-        let holds = |wall: &Wall| !is_outlet(wall) && (wall.kind.is_open() || given(wall).is_some());
-        remarks.warn_if(
-            rest.is_some()
-                && setup.settings.thermal_energy > 0.0
-                && setup.walls.iter().any(is_outlet)
-                && !setup.walls.iter().any(holds),
-            format!(
-                "an outlet does not hold the {field}, and nothing else does, so with noise its mean will wander; \
-                 for a fluid at rest, use reservoir"
-            ),
-        );
+    if setup.settings.thermal_energy > 0.0 {
+        noisy_outlets(setup, remarks);
     }
     let mut pairs = outsides.iter().flat_map(|a| outsides.iter().map(move |b| (a, b)));
     if let Some((a, b)) = pairs.find(|(a, b)| a.is_stirred_by_gravity(b, setup)) {
@@ -127,6 +118,36 @@ impl<'a> Outside<'a> {
         (self.level == other.level || matches!(self.level, Level::Ambient | Level::Hydrostatic))
             && descent.abs() > 1e-6 * length(gravity) * extent.side(extent.volume)
     }
+}
+
+/// An outlet cannot tell a slow stream from thermal motion, and does not answer that with the outside's c and T.
+fn noisy_outlets(Setup { walls, settings, extent, .. }: &Setup, remarks: &mut Remarks) {
+    let (outlets, others): (Vec<&Wall>, Vec<&Wall>) =
+        walls.iter().partition(|wall| matches!(wall.kind, WallKind::Outlet { .. }));
+    for (field, rest, given) in scalars(settings) {
+        remarks.warn_if(
+            rest.is_some()
+                && !outlets.is_empty()
+                && !others.iter().any(|wall| wall.kind.is_open() || given(wall).is_some()),
+            format!(
+                "an outlet does not hold the {field}, and nothing else does, so with noise its mean will wander; \
+                 for a fluid at rest, use reservoir"
+            ),
+        );
+    }
+    let speed = |wall: &Wall| if let WallKind::Inflow { velocity, .. } = wall.kind { length(velocity) } else { 0.0 };
+    let speed = walls.iter().map(speed).fold(0.0, f64::max);
+    let thermal_speed =
+        (2.0 * settings.thermal_energy * extent.nodes as f64 / (settings.density * extent.volume)).sqrt();
+    let reynolds = settings.density * speed * extent.side(extent.volume) / settings.viscosity;
+    remarks.warn_if(
+        outlets.len() > 1 && reynolds > 1.0 && speed < CLEAR_STREAM * thermal_speed,
+        format!(
+            "the stream is only {} times as fast as the thermal motion of an outlet's node, so it leaves at a pressure \
+             that is up to ρu²/2 too low, and draws fluid in through the other outlets; make those slip walls",
+            rounded(speed / thermal_speed)
+        ),
+    );
 }
 
 /// Gives whether they bring in more than they take out.
