@@ -31,6 +31,6 @@ pub use operators::{
 };
 pub use run::{
     Boundary, FLUID_COPY, FailedReplica, FluidTable, Frame, PartContents, PartWriter, Physics, RunDirectory, RunFolder,
-    RunInfo, SeriesBatch, Snapshot,
+    RunInfo, SeriesBatch, Snapshot, Stored, write_blocks,
 };
 pub use vtk::{NodeField, VtkSeries, write_vtu};

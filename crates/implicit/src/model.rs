@@ -77,7 +77,7 @@ impl Model for Implicit {
         worker.counts()
     }
 
-    fn put(&self, into: &mut Flow, member: usize, State { columns }: &State, impose_walls: bool) {
+    fn put(&self, into: &mut Flow, member: usize, State { columns, .. }: &State, impose_walls: bool) {
         let (d, units) = (self.system.dimension(), self.units);
         let component = |node: usize, k: usize| if k < d { columns[k + 1][node] / units.speed } else { 0.0 };
         let at = |node: usize| (columns[0][node] / units.density, std::array::from_fn(|k| component(node, k)));

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use fluctfem_cli::{Error, Result};
 use fluctfem_run::{Console, Simulation};
-use fluctfem_schema::{Field, Role};
+use fluctfem_schema::{Field, Role, State};
 
 use crate::console::Listener;
 
@@ -61,28 +61,27 @@ impl Replicas {
         if self.alive.contains(&true) { Ok(()) } else { Err(Error::failed("every replica has failed")) }
     }
 
-    /// One field, or every column that a checkpoint has, replica by replica.
+    /// One field, or every number that a checkpoint has, replica by replica.
     pub fn read(&self, name: Option<&str>) -> Result<Vec<f64>> {
-        let (mut state, mut values) = (self.simulation.blank_state(), Vec::new());
-        let places = name.map_or(Ok(0..state.columns.len()), |name| self.place_of(name).map(|at| at..at + 1))?;
-        for replica in 0..self.alive.len() as u32 {
-            self.simulation.ensemble().state(replica, &mut state);
-            state.columns[places.clone()].iter().for_each(|column| values.extend(column));
-        }
-        Ok(values)
+        let place = name.map(|name| self.place_of(name)).transpose()?;
+        let numbers = |mut state: State| match place {
+            Some(place) => state.columns.swap_remove(place),
+            None => state.numbers_mut().map(|number| *number).collect(),
+        };
+        Ok((0..self.alive.len() as u32).flat_map(|replica| numbers(self.simulation.state(replica))).collect())
     }
 
     /// Puts back all that [`read`](Self::read) gave.
     pub fn restore(&mut self, step: u64, alive: Vec<bool>, values: &[f64]) -> Result<()> {
-        let mut state = self.simulation.blank_state();
-        let length: usize = state.columns.iter().map(Vec::len).sum();
+        let mut state = self.simulation.state(0);
+        let length = state.numbers_mut().count();
         if alive.len() != self.alive.len() || values.len() != alive.len() * length {
             return Err(Error::input("this copy of a simulation is damaged: its state does not fit its case"));
         }
         self.simulation.work(|ensemble| {
             ensemble.set_step(step);
             for ((values, &is_alive), replica) in values.chunks(length).zip(&alive).zip(0..) {
-                state.columns.iter_mut().flatten().zip(values).for_each(|(slot, &value)| *slot = value);
+                state.numbers_mut().zip(values).for_each(|(slot, &value)| *slot = value);
                 ensemble.set_state(replica, &state, false);
                 if !is_alive {
                     ensemble.drop_replica(replica);
@@ -96,7 +95,7 @@ impl Replicas {
     /// Writes nothing unless every value is admitted.
     pub fn write(&mut self, name: &str, values: &[f64]) -> Result<()> {
         let (place, Self { simulation, alive, listener, .. }) = (self.place_of(name)?, self);
-        let (mut state, nodes) = (simulation.blank_state(), simulation.volumes().len());
+        let (mut state, nodes) = (simulation.state(0), simulation.volumes().len());
         if values.len() != alive.len() * nodes {
             return Err(Error::input(format!("`{name}` needs {} by {nodes} values", alive.len())));
         }
@@ -125,11 +124,8 @@ impl Replicas {
         if !self.alive[source as usize] {
             return Err(Error::input(format!("replica {source} has failed, so it cannot be copied")));
         }
-        let mut state = self.simulation.blank_state();
-        self.simulation.work(|ensemble| {
-            ensemble.state(source, &mut state);
-            ensemble.set_state(target, &state, false);
-        });
+        let state = self.simulation.state(source);
+        self.simulation.work(|ensemble| ensemble.set_state(target, &state, false));
         self.alive[target as usize] = true;
         Ok(())
     }

@@ -75,7 +75,7 @@ impl Simulation {
         Ok(self.borrow()?.simulation.recipe())
     }
 
-    /// The step, who is alive, and every column of a checkpoint.
+    /// The step, who is alive, and every number of a checkpoint.
     fn state<'py>(&self, py: Python<'py>) -> PyResult<(u64, Vec<bool>, Array<'py>)> {
         let replicas = self.borrow()?;
         let values = array(py, &replicas.read(None).map_err(raise)?)?;

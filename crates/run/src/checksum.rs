@@ -32,6 +32,11 @@ impl Checksum {
         values.zip(0..).for_each(|(value, field)| self.add(field, replica, node, value));
     }
 
+    /// A block's table is numbered by its name.
+    pub fn add_block(&mut self, replica: u32, name: &str, index: u32, value: f64) {
+        self.add(name.bytes().fold(1, |table, byte| scramble(table ^ u64::from(byte))), replica, index, value);
+    }
+
     /// The constraints, and the facets of those walls that do more than constrain. The slopes are left out, as
     /// they come from the cells, which a run can do without.
     pub fn add_walls(&mut self, dimension: usize, walls: &[Wall]) {

@@ -93,8 +93,11 @@ impl Simulation {
         self.pool.install(|| work(self.ensemble.as_mut()))
     }
 
-    pub fn blank_state(&self) -> State {
-        State::at_rest(self.ensemble.fields(), self.portion.volumes.len())
+    /// Of one of this process's replicas, or without one the columns at rest.
+    pub fn state(&self, replica: impl Into<Option<u32>>) -> State {
+        let mut state = State::at_rest(self.ensemble.fields(), self.portion.volumes.len());
+        replica.into().into_iter().for_each(|replica| self.ensemble.state(replica, &mut state));
+        state
     }
 
     /// Takes steps and records nothing. The round-off is judged whenever the count of steps has doubled.
@@ -153,11 +156,8 @@ impl Simulation {
 
     /// Collective. By one replica of each process. An ideal gas has no use for them.
     fn spacings(&self, replica: Option<u32>) -> Option<advice::Spacings> {
-        (!self.setup.settings.is_ideal_gas()).then(|| {
-            let mut state = self.blank_state();
-            replica.into_iter().for_each(|replica| self.ensemble.state(replica, &mut state));
-            advice::Spacings::survey(&self.setup, &self.portion, &state.columns[0])
-        })
+        (!self.setup.settings.is_ideal_gas())
+            .then(|| advice::Spacings::survey(&self.setup, &self.portion, &self.state(replica).columns[0]))
     }
 
     /// Collective.
@@ -168,8 +168,7 @@ impl Simulation {
     /// Collective. Judges by one living replica of each process.
     pub(crate) fn warning_of_round_off(&self, replica: Option<u32>) -> Option<String> {
         let (setup, ensemble) = (&self.setup, self.ensemble());
-        let mut state = (setup.settings.precision == Precision::Single).then(|| self.blank_state())?;
-        replica.into_iter().for_each(|replica| ensemble.state(replica, &mut state));
+        let state = (setup.settings.precision == Precision::Single).then(|| self.state(replica))?;
         let join = |a: Vec<Extremes>, b: Vec<Extremes>| a.into_iter().zip(b).map(|(a, b)| a.join(b)).collect();
         let ranges = setup.world.gather(&Extremes::of_each(ensemble.fields(), &state)).into_iter().reduce(join)?;
         advice::round_off_warning(setup, ensemble.summary(), ensemble.fields(), &ranges, ensemble.step())
@@ -178,9 +177,7 @@ impl Simulation {
     /// Collective. Likewise.
     pub(crate) fn warning_of_fast_flow(&self, replica: Option<u32>) -> Option<String> {
         advice::slowest_diffusion(&self.setup)?;
-        let mut state = self.blank_state();
-        replica.into_iter().for_each(|replica| self.ensemble.state(replica, &mut state));
-        let own = advice::largest_speed_times_spacing(&self.setup, &self.portion.volumes, &state);
+        let own = advice::largest_speed_times_spacing(&self.setup, &self.portion.volumes, &self.state(replica));
         advice::peclet_warning(&self.setup, self.setup.world.gather(&own).into_iter().fold(0.0, f64::max))
     }
 }

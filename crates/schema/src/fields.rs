@@ -1,4 +1,4 @@
-//! The numbers that a node holds. Files, starts and views loop over a model's list of them, and name none.
+//! The numbers that a replica holds. Files, starts and views loop over a model's lists of them, and name none.
 
 use serde::{Deserialize, Serialize};
 
@@ -43,14 +43,43 @@ impl Field {
     }
 }
 
-/// One replica: for each field, its value at each of the process's own nodes.
+/// Numbers of a replica that belong to no node. A run keeps their count, and they are zero unless a state gives them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Block {
+    pub name: String,
+    pub sharing: Sharing,
+    pub values: Vec<f64>,
+}
+
+/// What each of the processes that share a mesh holds of a block.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Sharing {
+    /// A term of a sum, so any process can take over another's.
+    Summed,
+    /// The same as the others.
+    Whole,
+}
+
+/// One replica, on one process.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct State {
+    /// For each field, its value at each of the process's own nodes.
     pub columns: Vec<Vec<f64>>,
+    /// A model gives all of its own, and looks for them by name.
+    pub blocks: Vec<Block>,
 }
 
 impl State {
     pub fn at_rest(fields: &[Field], nodes: usize) -> Self {
-        Self { columns: fields.iter().map(|field| vec![field.rest; nodes]).collect() }
+        Self { columns: fields.iter().map(|field| vec![field.rest; nodes]).collect(), blocks: Vec::new() }
+    }
+
+    pub fn block(&self, name: &str) -> Option<&[f64]> {
+        self.blocks.iter().find(|block| block.name == name).map(|block| &block.values[..])
+    }
+
+    /// Those of the columns, and then of the blocks.
+    pub fn numbers_mut(&mut self) -> impl Iterator<Item = &mut f64> {
+        self.columns.iter_mut().chain(self.blocks.iter_mut().map(|block| &mut block.values)).flatten()
     }
 }

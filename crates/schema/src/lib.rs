@@ -18,7 +18,7 @@ pub mod tensor;
 pub use boundary::{Constraint, Corner, Wall, WallKind};
 pub use choice::{FreeEnergy, Instructions, Interpolation, Precision, Scheme, Variates};
 pub use ensemble::Ensemble;
-pub use fields::{Field, Role, State};
+pub use fields::{Block, Field, Role, Sharing, State};
 pub use lattice::{Lattice, StencilEntry};
 pub use moments::Moments;
 pub use operator::Operator;

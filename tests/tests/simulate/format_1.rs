@@ -71,3 +71,18 @@ fn the_totals_of_a_stored_run_with_openings_keep_their_meaning() {
     });
     assert!(resumed.iter().zip(&fresh).all(|(a, b)| (a / b - 1.0).abs() < 0.02), "{resumed:?}, {fresh:?}");
 }
+
+#[test]
+fn a_stored_run_with_blocks_resumes_and_needs_them() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_folder(&root().join("tests/data/format-1/openings"), "");
+    sandbox.copy_folder(&sandbox.path("blocks"), "lacking");
+    std::fs::remove_dir_all(sandbox.path("lacking/blocks")).unwrap();
+    let line = "simulate box.ops --case blocks/case.toml --resume --steps 5 -o";
+    sandbox.refuse(&format!("{line} lacking"), "checkpoint is damaged");
+    sandbox.run(&format!("{line} blocks")).expect_message("resuming at step 3");
+    assert_eq!(std::fs::read_dir(sandbox.path("blocks/blocks")).unwrap().count(), 1);
+    let rows = sandbox.series("blocks", &["solute_mass", "solute_outflow_xmin", "solute_outflow_xmax"]);
+    let balance: Vec<f64> = rows.iter().filter(|row| row.1 == 1).map(|row| row.2.iter().sum()).collect();
+    assert!(balance.len() == 6 && balance.iter().all(|sum| (sum / balance[0] - 1.0).abs() < 1e-13), "{balance:?}");
+}

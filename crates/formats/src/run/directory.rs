@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::constraints;
 use super::fluid::FluidTable;
-use super::names::{CHECKPOINT, CONSTRAINTS, FLUID_COPY, INFO, PartName, SERIES, SNAPSHOTS};
+use super::names::{BLOCKS, CHECKPOINT, CONSTRAINTS, FLUID_COPY, INFO, PartName, SERIES, SNAPSHOTS};
 use crate::atomic::{list, name_behind_partial, remove_if_present, sync_folder};
 use crate::lock::LockedFile;
 use crate::operators::{BOUNDARY, CELLS, NODES, POINTS};
@@ -123,14 +123,14 @@ impl RunDirectory {
 
     /// Removes what was written after the checkpoint of `step`, or all rows if there is none.
     pub fn discard_after(&self, step: Option<u64>) -> Result<()> {
-        [SERIES, SNAPSHOTS, CHECKPOINT]
+        [SERIES, SNAPSHOTS, CHECKPOINT, BLOCKS]
             .into_iter()
             .try_for_each(|folder| self.remove(folder, |part| Some(part.step) > step))
     }
 
     /// Removes the checkpoints before `step`, and the closing snapshots too if the run now `ends` there.
     pub fn discard_before(&self, step: u64, ends: bool) -> Result<()> {
-        self.remove(CHECKPOINT, |part| part.step != step)?;
+        [CHECKPOINT, BLOCKS].into_iter().try_for_each(|folder| self.remove(folder, |part| part.step != step))?;
         if ends { self.remove(SNAPSHOTS, |part| part.closing && part.step != step) } else { Ok(()) }
     }
 

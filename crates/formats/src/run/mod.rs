@@ -1,5 +1,6 @@
 //! The run folder: what `simulate` writes and `analyze` reads.
 
+mod checkpoint;
 mod constraints;
 mod directory;
 mod fluid;
@@ -14,12 +15,13 @@ mod snapshots;
 
 use std::path::{Path, PathBuf};
 
+pub use checkpoint::{Stored, write_blocks};
 pub use directory::RunDirectory;
-use fluctfem_schema::{Constraint, Field};
+use fluctfem_schema::Constraint;
 pub use fluid::FluidTable;
 pub use info::{Boundary, FailedReplica, RunInfo};
 pub use names::FLUID_COPY;
-use names::{CHECKPOINT, CONSTRAINTS, INFO, PartName, SERIES, SNAPSHOTS};
+use names::{CHECKPOINT, CONSTRAINTS, INFO, SERIES, SNAPSHOTS};
 pub(crate) use parts::SEED;
 pub use parts::{PartContents, PartWriter};
 pub use physics::Physics;
@@ -28,7 +30,6 @@ pub use series::SeriesBatch;
 pub use snapshots::Snapshot;
 
 use crate::atomic::list;
-use crate::numbers::NumberFile;
 use crate::{Error, Nodes, OperatorFolder, Result, json, operators};
 
 /// A run folder from any program, finished or not. Files are read on demand, in memory that does not grow with
@@ -137,33 +138,6 @@ impl RunFolder {
         reader.read(visit)
     }
 
-    /// Streams (replica, node, a value for each field) from the checkpoint of `step`, which `writers` processes wrote.
-    pub fn read_checkpoint(
-        &self,
-        (step, writers): (u64, u32),
-        fields: &[Field],
-        mut visit: impl FnMut(u32, u32, &[f64]),
-    ) -> Result<()> {
-        self.checkpoint_parts(step, writers).try_for_each(|part| {
-            let file = NumberFile::open(&part, &["node", "rho"])?;
-            // An older run lacks the last tallies.
-            let stored = fields
-                .iter()
-                .map(|field| &*field.name)
-                .take_while(|name| !name.starts_with("passed_") || file.has(name));
-            let names: Vec<&str> = ["replica", "node"].into_iter().chain(stored).collect();
-            file.read(&names, |row| {
-                visit(row[0] as u32, row[1] as u32, &row[2..]);
-                Ok(())
-            })
-        })
-    }
-
-    fn checkpoint_parts(&self, step: u64, writers: u32) -> impl Iterator<Item = PathBuf> {
-        let folder = self.path.join(CHECKPOINT);
-        (0..writers).map(move |writer| folder.join(PartName { step, writer, closing: false }.to_string()))
-    }
-
     pub(crate) fn holds_states_in(&self, folder: &Path) -> bool {
         ["", SNAPSHOTS, CHECKPOINT].iter().any(|name| self.path.join(name) == folder)
     }
@@ -175,7 +149,9 @@ impl RunFolder {
             (Some(step), Some(writers))
                 if folder != self.path.join(SNAPSHOTS) && self.path.join(CHECKPOINT).exists() =>
             {
-                Ok(self.checkpoint_parts(step, writers.min(1 << 20) as u32).collect())
+                Ok((0..writers.min(1 << 20) as u32)
+                    .map(|writer| checkpoint::part(&self.path, CHECKPOINT, step, writer))
+                    .collect())
             }
             _ => self.parts(SNAPSHOTS),
         }

@@ -7,6 +7,7 @@ pub(super) const CONSTRAINTS: &str = "constraints.parquet";
 pub(super) const SERIES: &str = "series";
 pub(super) const SNAPSHOTS: &str = "snapshots";
 pub(super) const CHECKPOINT: &str = "checkpoint";
+pub(super) const BLOCKS: &str = "blocks";
 /// The copy of a tabulated isotherm.
 pub const FLUID_COPY: &str = "fluid.parquet";
 

@@ -14,7 +14,7 @@ pub use constraints::constrain;
 pub(crate) use constraints::rank;
 pub(crate) use face::Face;
 pub(crate) use hold::{Holds, Tally};
-pub(crate) use ledger::{Entry, Ledger};
+pub(crate) use ledger::Ledger;
 pub(crate) use opening::Opening;
 pub(crate) use reservoir::Reservoir;
 pub(crate) use thrust::Thrust;

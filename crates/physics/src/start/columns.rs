@@ -1,39 +1,27 @@
-//! The columns of a state: density, velocity, the scalars, the hidden velocity, and the tallies that outlast a step.
+//! A state has columns for density, velocity, the scalars and the hidden velocity, and a block for each lasting tally.
 
 use fluctfem_engine::simd::Real;
-use fluctfem_schema::tensor::{add, apply, compensated_sum};
-use fluctfem_schema::{self as schema, Constraint, Field, Role};
+use fluctfem_schema::tensor::{add, apply};
+use fluctfem_schema::{self as schema, Block, Constraint, Field, Role, Sharing};
 
-use crate::boundaries::Entry;
 use crate::setup::Setup;
 use crate::state::State;
 
 pub(crate) fn fields<R, const D: usize, const C: usize>(setup: &Setup<R, D, C>) -> Vec<Field> {
     let scalars = setup.scalars.iter().map(|each| &each.scalar);
     let scalars = scalars.map(|scalar| Field::scalar(scalar.name, Role::Optional, scalar.rest * scalar.unit));
-    // Numbered, since files may be read without regard to letter case, and walls' names may differ by that alone.
-    let tallies = (0..kept(setup).count()).map(|number| format!("passed_{number}"));
-    let internal =
-        ["hidden_velocity".into()].into_iter().chain(tallies).map(|name| Field::scalar(&name, Role::Internal, 0.0));
     Field::flow(D, setup.properties.density * setup.properties.units.density)
         .into_iter()
         .chain(scalars)
-        .chain(internal)
+        .chain([Field::scalar("hidden_velocity", Role::Internal, 0.0)])
         .collect()
-}
-
-/// A process keeps its part of such a tally at its first node, so any number of processes can take over. It stays in
-/// the solver's units, and so keeps its bits.
-fn kept<R, const D: usize, const C: usize>(setup: &Setup<R, D, C>) -> impl Iterator<Item = usize> {
-    let is_kept = |(place, entry): (usize, &Entry)| entry.is_cumulative.then_some(place);
-    setup.ledger.0.iter().enumerate().filter_map(is_kept)
 }
 
 pub(crate) fn put<R: Real, const D: usize, const C: usize>(
     setup: &Setup<R, D, C>,
     State { flow, tallies }: &mut State<R>,
     member: usize,
-    schema::State { columns }: &schema::State,
+    state @ schema::State { columns, .. }: &schema::State,
     impose_walls: bool,
 ) {
     let (space, geometry, units) = (&setup.mesh.nodes.space, &setup.mesh.nodes.geometry, setup.properties.units);
@@ -55,29 +43,28 @@ pub(crate) fn put<R: Real, const D: usize, const C: usize>(
     }
     // Every process must know that the ghosts are out of date, even one that has no node.
     flow.fields_mut().for_each(|field| field.touch());
-    tallies.0.iter_mut().for_each(|tally| tally[member] = 0.0);
-    kept(setup)
-        .zip(&internal[1..])
-        .for_each(|(place, column)| tallies.0[place][member] = compensated_sum(column.iter().copied()));
+    for (tally, entry) in tallies.0.iter_mut().zip(&setup.ledger.0) {
+        tally[member] = state.block(&entry.name).map_or(0.0, |values| values[0]);
+    }
 }
 
 pub(crate) fn get<R: Real, const D: usize, const C: usize>(
     setup: &Setup<R, D, C>,
     State { flow, tallies }: &State<R>,
     member: usize,
-    schema::State { columns }: &mut schema::State,
+    schema::State { columns, blocks }: &mut schema::State,
 ) {
     let (space, owned, units) = (&setup.mesh.nodes.space, setup.mesh.nodes.geometry.owned, setup.properties.units);
     let velocity = |k: usize| (&flow.velocity, k, units.speed);
     let scalars = setup.scalars.iter().zip(&flow.scalars).map(|(each, field)| (field, 0, each.scalar.unit));
     let sources = (0..D).map(velocity).chain(scalars).chain([velocity(D)]);
     (0..owned).for_each(|node| columns[0][node] = units.density * flow.density.get(space.slot(node), member));
-    let mut columns = columns[1..].iter_mut();
-    for ((field, plane, unit), column) in sources.zip(&mut columns) {
+    for ((field, plane, unit), column) in sources.zip(&mut columns[1..]) {
         (0..owned).for_each(|node| column[node] = unit * field.get(plane, space.slot(node), member));
     }
-    for (place, column) in kept(setup).zip(columns) {
-        column.fill(0.0);
-        column.iter_mut().take(1).for_each(|first| *first = tallies.0[place][member]);
-    }
+    // They stay in the solver's units, and so keep their bits.
+    let lasting = setup.ledger.0.iter().zip(&tallies.0).filter(|(entry, _)| entry.is_cumulative);
+    *blocks = lasting
+        .map(|(entry, tally)| Block { name: entry.name.clone(), sharing: Sharing::Summed, values: vec![tally[member]] })
+        .collect();
 }

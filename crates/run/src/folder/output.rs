@@ -6,8 +6,8 @@
 use std::path::{Path, PathBuf};
 
 use fluctfem_cli::Result;
-use fluctfem_formats::{self as formats, FLUID_COPY, Frame, PartContents, PartWriter, RunDirectory};
-use fluctfem_schema::{Series, State};
+use fluctfem_formats::{self as formats, FLUID_COPY, Frame, PartContents, PartWriter, RunDirectory, write_blocks};
+use fluctfem_schema::{Series, Sharing};
 
 use super::job::Earlier;
 use super::record::{Checkpoint, Description, History, Process, Status};
@@ -27,9 +27,8 @@ pub(super) struct Output {
     history: History,
     processes: Vec<Process>,
     parts: PartWriter,
-    /// Processes that share the mesh have the same series, so one writes it.
-    writes_series: bool,
-    state: State,
+    /// Processes that share the mesh have the same series and whole blocks, so one writes them.
+    writes_shared: bool,
     /// The first write that failed. It waits for [`check`](Self::check), as other processes may wait for this one.
     written: formats::Result<()>,
 }
@@ -56,8 +55,7 @@ impl Output {
             history,
             processes: Vec::new(),
             parts: PartWriter::new(path, world.rank as u32, &contents),
-            writes_series: !plan.shares_mesh || world.is_first(),
-            state: simulation.blank_state(),
+            writes_shared: !plan.shares_mesh || world.is_first(),
             written: Ok(()),
         }
     }
@@ -113,7 +111,7 @@ impl Output {
 
     /// Empties `rows` into the series.
     pub fn series(&mut self, rows: &mut Series) {
-        if self.written.is_ok() && self.writes_series {
+        if self.written.is_ok() && self.writes_shared {
             self.written = self.parts.write_series(rows);
         }
         rows.clear();
@@ -132,9 +130,10 @@ impl Output {
         let (ensemble, nodes) = (simulation.ensemble(), simulation.portion.layout.owned_nodes());
         for &replica in alive {
             if self.written.is_ok() {
-                ensemble.state(replica, &mut self.state);
-                self.written =
-                    write(&mut self.parts, &Frame { replica, step: ensemble.step(), nodes, state: &self.state });
+                self.written = write(
+                    &mut self.parts,
+                    &Frame { replica, step: ensemble.step(), nodes, state: &simulation.state(replica) },
+                );
             }
         }
     }
@@ -171,16 +170,26 @@ impl Output {
     }
 
     fn write_checkpoint(&mut self, simulation: &Simulation, alive: &[u32]) -> Checksum {
-        let mut checksum = Checksum::default();
+        let (step, writes_shared) = (simulation.ensemble().step(), self.writes_shared);
+        let (mut checksum, mut blocks) = (Checksum::default(), Vec::new());
         if self.written.is_ok() {
-            self.written = self.parts.begin_checkpoint(simulation.ensemble().step());
+            self.written = self.parts.begin_checkpoint(step);
         }
         self.write_states(simulation, alive, |parts, frame| {
             for (local, &node) in frame.nodes.iter().enumerate() {
                 checksum.add_state(frame.replica, node, frame.state.columns.iter().map(|column| column[local]));
             }
+            for block in frame.state.blocks.iter().filter(|block| writes_shared || block.sharing == Sharing::Summed) {
+                (0..)
+                    .zip(&block.values)
+                    .for_each(|(index, &value)| checksum.add_block(frame.replica, &block.name, index, value));
+                blocks.push((frame.replica, block.clone()));
+            }
             parts.write_checkpoint(frame)
         });
+        if self.written.is_ok() && !blocks.is_empty() {
+            self.written = write_blocks(&self.path, step, self.world.rank as u32, &blocks);
+        }
         checksum
     }
 

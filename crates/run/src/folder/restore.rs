@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use fluctfem_cli::{Error, Result};
-use fluctfem_formats::RunFolder;
-use fluctfem_schema::State;
+use fluctfem_formats::{RunFolder, Stored};
+use fluctfem_schema::{Sharing, State};
 
 use super::record::{Checkpoint, History, cannot_resume};
 use crate::checksum::{Checksum, is_checksum};
@@ -48,27 +48,43 @@ pub(super) fn restore(simulation: &mut Simulation, run: &Path, history: &mut His
     Ok(())
 }
 
-/// Any number of processes may have written the checkpoint, so each reader goes through all its parts.
+/// Any number of processes may have written the checkpoint, so each reader goes through all its parts. A writer's term of
+/// a sum goes to the reader of its rank, if there is one, which keeps its bits.
 fn read(simulation: &Simulation, run: &Path, history: &History, checkpoint: &Checkpoint) -> Result<Vec<Option<State>>> {
-    let (portion, fields) = (&simulation.portion, simulation.ensemble().fields());
-    let mut unread = State::at_rest(fields, portion.volumes.len());
-    unread.columns[0].fill(f64::NAN);
-    let mut states = vec![Some(unread); portion.replicas.len()];
-    let place = |replica: u32| replica.wrapping_sub(portion.replicas.start) as usize;
-    for failure in &history.failures {
-        states.get_mut(place(failure.replica)).map(Option::take);
-    }
-    let mut checksum = Checksum::default();
-    RunFolder::open(run)?.read_checkpoint(
-        (history.steps_done, checkpoint.parts),
-        fields,
-        |replica, node, values| {
-            checksum.add_state(replica, node, values.iter().copied());
-            if let (Some(Some(state)), Some(local)) = (states.get_mut(place(replica)), portion.layout.owned(node)) {
-                state.columns.iter_mut().zip(values).for_each(|(column, &value)| column[local as usize] = value);
+    let (portion, fields, world) = (&simulation.portion, simulation.ensemble().fields(), &simulation.setup.world);
+    let unread = |replica: u32| {
+        let mut state = simulation.state(replica);
+        state.numbers_mut().for_each(|number| *number = 0.0);
+        state.columns[0].fill(f64::NAN);
+        history.failures.iter().all(|failure| failure.replica != replica).then_some(state)
+    };
+    let mut states: Vec<_> = portion.replicas.clone().map(unread).collect();
+    let (folder, mut checksum) = (RunFolder::open(run)?, Checksum::default());
+    for writer in 0..checkpoint.parts {
+        let takes_sums = !simulation.setup.plan.shares_mesh || writer as usize % world.size == world.rank;
+        folder.read_checkpoint((history.steps_done, writer), fields, |replica, stored| {
+            let state = states.get_mut(replica.wrapping_sub(portion.replicas.start) as usize).and_then(Option::as_mut);
+            match stored {
+                Stored::Node { node, values } => {
+                    checksum.add_state(replica, node, values.iter().copied());
+                    let Some((State { columns, blocks }, local)) = state.zip(portion.layout.owned(node)) else {
+                        return;
+                    };
+                    columns.iter_mut().zip(values).for_each(|(column, &value)| column[local as usize] = value);
+                    blocks.iter_mut().zip(&values[fields.len()..]).for_each(|(block, term)| block.values[0] += term);
+                }
+                Stored::Block { name, index, value } => {
+                    checksum.add_block(replica, name, index, value);
+                    let block = state.and_then(|state| state.blocks.iter_mut().find(|block| block.name == name));
+                    let block = block.filter(|block| takes_sums || block.sharing == Sharing::Whole);
+                    block
+                        .and_then(|block| block.values.get_mut(index as usize))
+                        .into_iter()
+                        .for_each(|slot| *slot += value);
+                }
             }
-        },
-    )?;
+        })?;
+    }
     let has_gaps = states.iter().flatten().any(|state| state.columns[0].iter().any(|value| value.is_nan()));
     if has_gaps || checksum.text() != checkpoint.checksum {
         let problem = "is damaged: it does not match run.json; restore it from a copy, or start again with --overwrite";
