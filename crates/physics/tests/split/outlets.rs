@@ -154,7 +154,7 @@ fn noise_keeps_the_nodes_of_an_outlet_near_equilibrium() {
         ("83 molecules", with_outlets(plain.clone().with_molecules(83.0), &["xmin", "xmax"]), 2000, [1e-3, 5e-3]),
         ("20 molecules", with_outlets(plain.with_molecules(20.0), &["xmin", "xmax"]), 2000, [1e-3, 5e-3]),
         // With heat there is no thermal force, so corrections of one over the molecules remain.
-        ("mixture with heat", with_outlets(warm.wall("xmin", reservoir), &["xmax"]), 8000, [0.01, 0.015]),
+        ("mixture with heat", with_outlets(warm.wall("xmin", reservoir), &["xmax"]), 12_000, [0.01, 0.015]),
     ] {
         let found = statistics(&case.at_longest_substep(), records);
         println!("{what}: {found:.4?}");
