@@ -153,3 +153,31 @@ impl<'s, V: Vector, const N: usize> Planes<'s, V, &'s mut Field<V::Real>, N> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Packing;
+    use crate::planes::{Constants, Runner, Space};
+    use crate::simd::Plain;
+
+    fn eight_nodes(packing: Packing) -> Space {
+        let positions: Vec<_> = (0..8).map(|node| [f64::from(node), 0.0, 0.0]).collect();
+        Space::of_nodes(&positions, |_| Vec::new(), None, (packing, 8)).unwrap()
+    }
+
+    #[test]
+    #[should_panic(expected = "must be exchanged")]
+    fn a_forgotten_halo_fails_on_one_process() {
+        let space = eight_nodes(Packing::Nodes);
+        let mut field = space.field(1);
+        Runner::<Plain>::new(false).over(&space, |pass| _ = pass.scalar(&mut field));
+        field.shared();
+    }
+
+    #[test]
+    #[should_panic(expected = "of another space")]
+    fn constants_of_another_space_with_as_many_nodes_are_refused() {
+        let constants = Constants::new(&eight_nodes(Packing::Replicas), |_| [1.0]);
+        Runner::<Plain>::new(false).over(&eight_nodes(Packing::Nodes), |pass| _ = pass.constants(&constants));
+    }
+}
