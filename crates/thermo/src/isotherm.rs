@@ -27,9 +27,10 @@ pub trait Isotherm: Debug + Send + Sync {
         None
     }
 
-    /// At `warmth` times T₀.
-    fn pressure_at(&self, density: f64, warmth: f64) -> Option<f64> {
-        Some(self.pressure(density) + (warmth - 1.0) * self.thermal_pressure(density)?)
+    /// At `warmth` times T₀. NaN where the fluid is not known.
+    fn pressure_at(&self, density: f64, warmth: f64) -> f64 {
+        let thermal = if warmth == 1.0 { 0.0 } else { self.thermal_pressure(density).unwrap_or(f64::NAN) };
+        self.pressure(density) + (warmth - 1.0) * thermal
     }
 
     /// The squared speed of sound, ∂p/∂ρ + T (∂p/∂T)²/ρ²c_v, at `warmth` times T₀. `heat` is c_v T₀.

@@ -51,14 +51,6 @@ impl<V: Vector, const N: usize> Components<V, N> {
         sum
     }
 
-    #[inline(always)]
-    pub fn dot_add(self, other: Self, mut sum: V) -> V {
-        for k in 0..N {
-            sum = self.0[k].mul_add(other.0[k], sum);
-        }
-        sum
-    }
-
     /// self · factor + addend
     #[inline(always)]
     pub fn mul_add(mut self, factor: V, addend: Self) -> Self {

@@ -62,7 +62,7 @@ impl<'a> Outside<'a> {
         let kind = if matches!(wall.kind, WallKind::Outlet { .. }) { "outlet" } else { "reservoir" };
         let warmth = wall.temperature.zip(settings.heat).map_or(1.0, |(own, heat)| own / heat.temperature);
         let density = wall.kind.outside_density()?;
-        Some(Self { wall, kind, level, density, pressure: warmth * substance.isotherm.pressure(density) })
+        Some(Self { wall, kind, level, density, pressure: substance.isotherm.pressure_at(density, warmth) })
     }
 
     fn describe(&self, setup: &Setup, remarks: &mut Remarks) {

@@ -149,7 +149,7 @@ fn boundary(wall: &Wall, Setup { case, substance, .. }: &Setup) -> Boundary {
         Level::Hydrostatic => (case.density / warmth, ambient),
         Level::Overpressure(excess) => (density, ambient + excess),
         Level::Pressure(pressure) => (density, pressure),
-        Level::Ambient | Level::Density(_) => (density, warmth * substance.isotherm.pressure(density)),
+        Level::Ambient | Level::Density(_) => (density, substance.isotherm.pressure_at(density, warmth)),
     });
     let ((density, pressure), is_open) = (outside.unzip(), wall.kind.is_open());
     let holds_scalars = is_open || wall.concentration.or(wall.temperature).is_some();

@@ -1,6 +1,6 @@
 //! What the theory is given, and what it answers.
 
-use fluctfem_schema::{Matrix, Settings};
+use fluctfem_schema::{Heat, Matrix, Settings};
 
 use crate::error::Error;
 
@@ -24,9 +24,13 @@ impl Setup {
         Self { settings, substeps: 1, start: Start::Rest, stiffness, variance_over_ideal: 1.0 }
     }
 
-    /// γ − 1 = k_B/mc_v, and zero without heat.
+    /// γ − 1: the adiabatic stiffness over the isothermal one, less one. Zero without heat.
     pub fn adiabatic_excess(&self) -> f64 {
-        self.settings.heat.map_or(0.0, |heat| self.settings.sound_speed_squared / (heat.temperature * heat.capacity))
+        let Settings { heat, ref fluid, sound_speed_squared, density, .. } = self.settings;
+        let adiabatic = |heat: Heat| {
+            fluid.isotherm(sound_speed_squared).adiabatic_stiffness(density, 1.0, heat.temperature * heat.capacity)
+        };
+        heat.and_then(adiabatic).map_or(0.0, |stiffness| stiffness / self.stiffness - 1.0)
     }
 
     /// The viscosity that damps sound.

@@ -102,7 +102,7 @@ impl Shown {
                 state.scalars[0]
                     .iter()
                     .enumerate()
-                    .map(|(node, &rho)| warmth(node) * run.physics.isotherm.pressure(rho))
+                    .map(|(node, &rho)| run.physics.isotherm.pressure_at(rho, warmth(node)))
                     .collect()
             }
         }
