@@ -42,20 +42,27 @@ pub fn ensemble_with_step(
 ) -> Result<Box<dyn Ensemble>, Error> {
     let processor =
         operators.together(check(&operators, settings).and_then(|()| Processor::new(settings.instructions)))?;
-    let is_too_wide = settings.instructions.is_none()
-        && settings.precision == Precision::Single
-        && wastes_lanes(replicas.len(), operators.volumes.len());
-    let processor = if is_too_wide { processor.narrow() } else { processor };
+    let processor = if settings.instructions.is_some() {
+        processor
+    } else {
+        choose(processor, &operators, settings, replicas.len())?
+    };
     let instructions = processor.instructions();
     processor.with_vector(settings.precision, Order { operators, walls, settings, step, replicas, instructions })
 }
 
-/// Whether sixteen lanes would stay half empty, or leave threads idle that batches of eight would employ. A replica has
-/// the same bits in a batch of either width.
-fn wastes_lanes(replicas: usize, nodes: usize) -> bool {
-    let batches = replicas.div_ceil(8);
-    let threads = if nodes < FEWEST_NODES_TO_SHARE { rayon::current_num_threads() } else { 1 };
-    Packing::for_replicas(replicas) == Packing::Replicas && batches <= threads
+/// Collective. Sixteen lanes are given up if half would stay empty, or if batches of eight would employ idle threads. A
+/// replica has the same bits in a batch of either width. Processes that share a mesh all take the narrowest choice.
+fn choose(widest: Processor, operators: &Operators, settings: &Settings, replicas: usize) -> Result<Processor, Error> {
+    let is_small = operators.share.is_none() && operators.volumes.len() < FEWEST_NODES_TO_SHARE;
+    let threads = if is_small { rayon::current_num_threads() } else { 1 };
+    let is_too_wide = settings.precision == Precision::Single
+        && Packing::for_replicas(replicas) == Packing::Replicas
+        && replicas.div_ceil(8) <= threads;
+    let own = if is_too_wide { widest.narrow() } else { widest }.instructions();
+    let mut narrowness = [-(Instructions::ALL.iter().take_while(|&&set| set != own).count() as f64)];
+    operators.share.iter().for_each(|share| share.communicator.max(&mut narrowness));
+    Processor::new(Some(Instructions::ALL[-narrowness[0] as usize]))
 }
 
 /// What an ensemble is made of, once its type of vector is known.

@@ -83,7 +83,7 @@ impl<V: Vector, const D: usize, const C: usize> Stepper<'_, V, D, C> {
             let mut mover = Mover::new(self.setup, self.workspace, state, stage);
             mover.kick(&forces, kick_time);
             // Crank–Nicolson overshoots at a steep front, and no payment follows that would notice.
-            mover.heat_cold_nodes();
+            mover.heat_cold_nodes([1.0; LANES]);
             self.report(state, stage);
         }
     }

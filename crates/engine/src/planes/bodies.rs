@@ -20,6 +20,7 @@ pub struct Bodies {
 
 impl Bodies {
     /// Collective. For each member, the volume of the largest connected body of nodes at which `is_inside` holds.
+    /// No node may have a volume of 16 or more.
     pub fn largest<R: Real>(
         &mut self,
         space: &Space,
@@ -59,12 +60,14 @@ impl Bodies {
 
     /// Takes the bodies that hold the node `first` on this process, and gives their volumes.
     fn flood(&mut self, space: &Space, volumes: &[f64], first: usize, label: f64) -> Lanes {
-        let mut sizes = [0.0; LANES];
+        // In fixed point, since the order of the terms depends on the other members.
+        let (mut sizes, unit) = ([0u128; LANES], 2f64.powi(-60));
         self.waiting[first] = std::mem::take(&mut self.unreached[first]);
         self.queue.push_back(first as u32);
         while let Some(node) = self.queue.pop_front() {
             let members = std::mem::take(&mut self.waiting[node as usize]);
-            members.iter().for_each(|member| sizes[member] += volumes[node as usize]);
+            let volume = u128::from((volumes[node as usize] / unit) as u64);
+            members.iter().for_each(|member| sizes[member] += volume);
             if let Some(labels) = &mut self.labels {
                 members.iter().for_each(|member| labels.set(0, space.slot(node as usize), member, label));
             }
@@ -78,7 +81,7 @@ impl Bodies {
                 }
             }
         }
-        sizes
+        sizes.map(|size| if size > 0 { size as f64 * unit } else { 0.0 })
     }
 }
 

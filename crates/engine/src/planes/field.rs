@@ -9,6 +9,8 @@ use crate::simd::Real;
 const CACHE_LINE: usize = 64;
 
 pub struct Field<R> {
+    /// The space whose slots it has.
+    pub(super) space: usize,
     numbers: Vec<R>,
     /// Where the first plane begins. The planes end within `numbers`.
     start: usize,
@@ -21,24 +23,19 @@ pub struct Field<R> {
 }
 
 impl<R: Real> Field<R> {
-    pub(super) fn new(members: usize, stride: usize, planes: usize) -> Self {
+    pub(super) fn new(space: usize, members: usize, stride: usize, planes: usize) -> Self {
         // Fields that began at the same place in a page would compete for one set of the cache.
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let line = CACHE_LINE / size_of::<R>();
         let stagger = MADE.fetch_add(11, Ordering::Relaxed) % 64 * line;
         let numbers = large_vec(stride * planes + stagger + line, R::default);
         let start = numbers.as_ptr().align_offset(CACHE_LINE).min(line) + stagger;
-        Self { numbers, start, stride, planes, members, is_stale: false }
+        Self { space, numbers, start, stride, planes, members, is_stale: false }
     }
 
     #[inline(always)]
     pub fn planes(&self) -> usize {
         self.planes
-    }
-
-    #[inline(always)]
-    pub(super) fn stride(&self) -> usize {
-        self.stride
     }
 
     #[inline(always)]

@@ -52,7 +52,10 @@ fn places(planes: usize, slots: &[u32], members: usize) -> impl Iterator<Item = 
 impl Space {
     /// Brings the ghosts up to date, in those fields that have changed.
     pub fn exchange<'a, R: Real>(&self, fields: impl IntoIterator<Item = &'a mut Field<R>>) {
-        let stale = fields.into_iter().filter(|field| field.is_stale && field.planes() > 0);
+        let stale = fields
+            .into_iter()
+            .inspect(|field| assert!(field.space == self.id, "the field is of another space"))
+            .filter(|field| field.is_stale && field.planes() > 0);
         let Some(halo) = &self.halo else { return stale.for_each(|field| field.is_stale = false) };
         let mut stale: Vec<_> = stale.collect();
         if !stale.is_empty() {

@@ -141,7 +141,7 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
     /// that none holds to all nodes, by mass.
     fn finish_stiff<V: Vector<Real = R>>(&self, system: &System<V, N>, field: &mut Field<R>, stiff: Members) {
         let (space, width) = (system.space, system.space.members());
-        let is_stiff = std::array::from_fn(|lane| f64::from(stiff.contains(lane % width)));
+        let is_stiff = space.lanes_of(stiff);
         system.runner.over(space, |pass| {
             let (x, right_side, midpoint) =
                 (pass.vector(field), pass.vector(&self.right_side), pass.vector(self.solution.shared()));

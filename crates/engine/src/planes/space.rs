@@ -9,8 +9,8 @@ use super::arrangement::arrange;
 use super::field::Field;
 use super::halo::Halo;
 use crate::ordering::{Graph, PADDING, Tree};
-use crate::packing::Packing;
-use crate::simd::Real;
+use crate::packing::{Members, Packing};
+use crate::simd::{Lanes, Real};
 
 /// Four planes must stay within 32 bits.
 const MOST_SLOTS: usize = 1 << 30;
@@ -116,6 +116,11 @@ impl Space {
         self.packing.replicas_per_batch(self.lanes)
     }
 
+    /// One in the lanes of these members, and zero in the others.
+    pub fn lanes_of(&self, members: Members) -> Lanes {
+        std::array::from_fn(|lane| f64::from(members.contains(lane % self.members())))
+    }
+
     pub(super) fn nodes_per_row(&self) -> usize {
         self.packing.nodes_per_row(self.lanes)
     }
@@ -136,7 +141,7 @@ impl Space {
 
     /// Of zeros.
     pub fn field<R: Real>(&self, planes: usize) -> Field<R> {
-        Field::new(self.members(), self.stride, planes)
+        Field::new(self.id, self.members(), self.stride, planes)
     }
 
     /// The rows that hold any of these owned nodes.

@@ -72,14 +72,14 @@ impl<'a, V: Vector, const N: usize> System<'a, V, N> {
         (right_side, solution): (&Field<V::Real>, &mut Field<V::Real>),
         (mut pending, goals, most): (Members, &mut [Goal; LANES], usize),
     ) -> Members {
-        let (mut first, mut last, width) = (None, [0.0; LANES], self.space.members());
+        let (mut first, mut last) = (None, [0.0; LANES]);
         let mut diverging = Members::default();
         for _ in 0..most {
             if pending.is_empty() {
                 break;
             }
             self.space.exchange([&mut *solution]);
-            let active = std::array::from_fn(|lane| f64::from(pending.contains(lane % width)));
+            let active = self.space.lanes_of(pending);
             let [met] = self.space.summed(self.runner.over(self.space, |pass| {
                 let (x, right_side, gain) = (pass.vector(&mut *solution), pass.vector(right_side), pass.scalar(gain));
                 let (stiffness, weight) = (pass.stiffness(self.stiffness), self.weight);

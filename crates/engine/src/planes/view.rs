@@ -37,7 +37,7 @@ impl<R> Field<R> {
 
 /// A borrowed field.
 pub trait Source<'s, R>: Sized {
-    /// Its first number, its stride and its count of planes, in a type that only this module can make.
+    /// Its first number, its space and its count of planes, in a type that only this module can make.
     fn layout(self) -> Layout<R>;
 }
 
@@ -45,13 +45,13 @@ pub struct Layout<R>(*mut R, usize, usize);
 
 impl<'s, R: Real> Source<'s, R> for &'s Field<R> {
     fn layout(self) -> Layout<R> {
-        Layout(self.values().as_ptr().cast_mut(), self.stride(), self.planes())
+        Layout(self.values().as_ptr().cast_mut(), self.space, self.planes())
     }
 }
 
 impl<'s, R: Real> Source<'s, R> for &'s mut Field<R> {
     fn layout(self) -> Layout<R> {
-        Layout(self.values_mut().as_mut_ptr(), self.stride(), self.planes())
+        Layout(self.values_mut().as_mut_ptr(), self.space, self.planes())
     }
 }
 
@@ -64,8 +64,8 @@ impl<'s, R: Real> Source<'s, R> for Shared<'s, R> {
 impl<'s, V: Vector> Pass<'s, '_, V> {
     /// The first `N` planes.
     pub fn vector<F: Source<'s, V::Real>, const N: usize>(&self, field: F) -> Planes<'s, V, F, N> {
-        let Layout(start, stride, planes) = field.layout();
-        assert!(stride == self.space.stride && N <= planes, "the field is of another space, or lacks a plane");
+        let (Layout(start, space, planes), stride) = (field.layout(), self.space.stride);
+        assert!(space == self.space.id && N <= planes, "the field is of another space, or lacks a plane");
         Planes(std::array::from_fn(|k| Plane { start: start.wrapping_add(k * stride), brand: PhantomData }))
     }
 

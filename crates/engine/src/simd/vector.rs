@@ -8,7 +8,7 @@ pub const LANES: usize = 16;
 /// A number for each lane, or for each member of a batch. A narrower vector has the first ones.
 pub type Lanes = [f64; LANES];
 
-mod sealed {
+pub(super) mod sealed {
     pub trait Sealed {}
     impl Sealed for f32 {}
     impl Sealed for f64 {}
@@ -63,6 +63,7 @@ pub trait Vector:
     + Mul<f64, Output = Self>
     + AddAssign
     + SubAssign
+    + sealed::Sealed
     + 'static
 {
     type Real: Real;
@@ -191,6 +192,8 @@ macro_rules! arithmetic {
                 }
             }
         )*
+
+        impl $crate::simd::vector::sealed::Sealed for $vector {}
 
         impl std::ops::Neg for $vector {
             type Output = Self;

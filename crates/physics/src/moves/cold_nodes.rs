@@ -18,10 +18,13 @@ fn weight<V: Vector, const C: usize>([g_ij, g_ji]: [Components<V, C>; 2]) -> V {
 
 #[kernels]
 impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
-    pub fn heat_cold_nodes(&mut self) {
-        let Some(heat) = self.setup.heat else { return };
+    /// In the members for which `found` counts a cold node. The others must owe nothing to their batch.
+    pub fn heat_cold_nodes(&mut self, found: Lanes) {
+        let members = self.stage.members.filter(|member| found[member] > 0.0);
+        let Some(heat) = self.setup.heat.filter(|_| !members.is_empty()) else { return };
+        let is_due = self.space.lanes_of(members);
         for round in 0..=MOST_ROUNDS {
-            let sums = self.find_spare_heat(heat);
+            let sums = self.find_spare_heat(heat, is_due);
             self.scratch.counts.limited_node_steps += if round == 0 { self.stage.total(sums[0]) } else { 0 };
             let [cold, lacking, available] = self.space.summed(sums);
             if self.stage.total(cold) == 0 {
@@ -38,13 +41,13 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
 
     /// Writes M (T − floor), counts the nodes where that is negative, and sums it for each sign.
     /// The cold aim higher, to stay clear of round-off.
-    fn find_spare_heat(&mut self, heat: Heat) -> [Lanes; 3] {
+    fn find_spare_heat(&mut self, heat: Heat, is_due: Lanes) -> [Lanes; 3] {
         let Self { nodes, flow, scratch, runner, space, .. } = self;
         runner.over(space, |pass| {
             let (spare, temperature) = (pass.scalar(&mut scratch.loans[0]), pass.scalar(&flow.scalars[heat.place]));
             let (volume, density) = (pass.constants(&nodes.volumes), flow.density.read(pass));
             pass.sum(move |i| {
-                let above = temperature.at(i) - heat.floor;
+                let above = (temperature.at(i) - heat.floor) * V::from_lanes(is_due);
                 let amount = above.if_below(V::zero(), above - heat.floor, above) * volume.at(i) * density.at(i);
                 spare.set(i, amount);
                 [amount.if_below(V::zero(), V::one(), V::zero()), -amount.min(V::zero()), amount.max(V::zero())]

@@ -1,4 +1,6 @@
 //! The drift, by the midpoint rule: V ρ̇ = −Σ F_ij and V d(ρu)/dt = −Σ F_ij (u_i + u_j)/2, and likewise for the scalars.
+//!
+//! δ is ρ − ρ₀, and a prime marks the result. The `C` components of u include the hidden one.
 
 use fluctfem_engine::planes::{Field, Runner};
 use fluctfem_engine::simd::{Components, LANES, Lanes, Real, Vector};
@@ -91,7 +93,7 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
 
 #[kernels]
 impl<R: Real> Leg<'_, R> {
-    /// Counts the nodes that cannot afford their outflow, and sums the state. Each scalar rides along in a pass.
+    /// Counts the nodes that cannot afford their outflow, and sums the state for the check of its health. Each scalar rides along in a pass.
     fn carry<V: Vector<Real = R>, const D: usize, const C: usize>(
         self,
         setup: &Setup<R, D, C>,
@@ -145,6 +147,7 @@ impl<R: Real> Leg<'_, R> {
                         out.scalar += flux * (mean.of(middle.at(i), middle.at(j)) - old.at(i));
                     }
                 });
+                // The loop has summed F_ij u_j. This is Σ F_ij u_i.
                 out.twice_momentum += own.velocity * out.mass;
                 (out, leaving)
             };

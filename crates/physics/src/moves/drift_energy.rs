@@ -31,8 +31,6 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
             })
         }));
         self.hold_scalar(heat.place);
-        if self.stage.total(cold) > 0 {
-            self.heat_cold_nodes();
-        }
+        self.heat_cold_nodes(cold);
     }
 }

@@ -1,4 +1,6 @@
 //! The force on a node: f_i = Σ_j √(ρ_i ρ_j) [ −G_ij (μ_j − μ_i) + k_BT (G_ij − P_j G_ji)/2M_j ].
+//!
+//! μ is in `potential.rs`, and the constants of an edge in `mesh/operators.rs`. The last of the `C` components is hidden.
 
 use fluctfem_engine::simd::{Components, LANES, Lanes, Vector};
 use fluctfem_engine::{formula, kernels};
@@ -90,7 +92,8 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
                     force += push(constants, own, other);
                     let speed_squared =
                         if VARIES && let Some(field) = speed_squared { Some(field.at(j)) } else { None };
-                    around.include(constants[0][D], other.root, speed_squared);
+                    let hidden_entry = constants[0][D];
+                    around.include(hidden_entry, other.root, speed_squared);
                 });
                 acceleration.set(i, force * (inverse_volume.at(i) * own.inverse_root));
                 let site = Site {
