@@ -39,11 +39,6 @@ impl MatrixBuilder {
         }
     }
 
-    /// The column of every entry so far, to read or to renumber.
-    pub fn columns_mut(&mut self) -> &mut [u32] {
-        &mut self.columns
-    }
-
     /// # Panics
     /// If an entry lies outside `rows` by `columns`.
     pub fn finish(mut self, rows: usize, columns: usize) -> Matrix {

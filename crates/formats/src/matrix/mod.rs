@@ -116,11 +116,6 @@ impl MatrixFile {
         self.entries
     }
 
-    /// The columns that the header claims, if it does.
-    pub fn claimed_columns(&self) -> Option<u32> {
-        self.columns
-    }
-
     /// Streams the non-zero entries as (row, column, value) in the file's order, with repeats not yet summed.
     /// Gives the number of columns in use, which is one more than the last that has an entry.
     pub fn for_each_entry(self, mut visit: impl FnMut(u32, u32, f64)) -> Result<u32> {

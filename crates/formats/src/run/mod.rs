@@ -93,10 +93,6 @@ impl RunFolder {
         Ok(names)
     }
 
-    pub fn has_snapshots(&self) -> Result<bool> {
-        Ok(!self.parts(SNAPSHOTS)?.is_empty())
-    }
-
     /// Streams the series in batches, in no promised order.
     pub fn read_series<E: From<Error>>(
         &self,
