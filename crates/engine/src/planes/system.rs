@@ -74,7 +74,7 @@ impl<'a, V: Vector, const N: usize> System<'a, V, N> {
     ) -> Members {
         let (mut first, mut last) = (None, [0.0; LANES]);
         let mut diverging = Members::default();
-        for _ in 0..most {
+        for sweep in 0..most {
             if pending.is_empty() {
                 break;
             }
@@ -92,8 +92,8 @@ impl<'a, V: Vector, const N: usize> System<'a, V, N> {
                     [gain.at(i) * residual.dot(residual)]
                 })
             }));
-            // A sweep meets the residual before it, and leaves as much less as the last one did.
-            let left = |m: usize| if first.is_some() { met[m] * (met[m] / last[m]).min(1.0) } else { met[m] };
+            // A sweep meets the residual before it, and leaves as much less as the last one did. Slow ones are less steady.
+            let left = |m: usize| met[m] * if (1..6).contains(&sweep) { (met[m] / last[m]).min(1.0) } else { 1.0 };
             pending = pending.filter(|m| left(m) > goals[m].given_first(first.unwrap_or(met)[m]));
             diverging = diverging.and(pending.filter(|m| met[m] > DIVERGED * first.unwrap_or(met)[m]));
             (pending, first, last) = (pending.without(diverging), first.or(Some(met)), met);
