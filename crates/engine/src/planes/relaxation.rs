@@ -33,12 +33,14 @@ pub struct Relaxation<R, const N: usize = 1> {
     /// Turns a residual into a correction.
     gain: Field<R>,
     conjugate: Option<ConjugateGradients<R, N>>,
+    was_stiff: bool,
 }
 
 #[kernels]
 impl<R: Real, const N: usize> Relaxation<R, N> {
     pub fn new(space: &Space) -> Self {
-        Self { right_side: space.field(N), solution: space.field(N), gain: space.field(1), conjugate: None }
+        let (right_side, solution, gain) = (space.field(N), space.field(N), space.field(1));
+        Self { right_side, solution, gain, conjugate: None, was_stiff: false }
     }
 
     /// Where to write f Δt/2 before each step.
@@ -49,6 +51,11 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
     /// The last step's mean of x before and after, with its ghosts.
     pub fn midpoint(&self) -> &Field<R> {
         &self.solution
+    }
+
+    /// The part of the last step's change of x that the midpoint's fluxes do not explain, if there is any.
+    pub fn unexplained(&self) -> Option<&Field<R>> {
+        self.was_stiff.then_some(&self.right_side)
     }
 
     /// The name of the method that a system gets, by its S.
@@ -80,7 +87,8 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
                 floor: round_off * number * size[member],
             }
         });
-        let Self { right_side, solution, gain, conjugate } = self;
+        self.was_stiff = !stiff.is_empty();
+        let Self { right_side, solution, gain, conjugate, .. } = self;
         let slow = system.sweep(
             gain,
             (right_side, solution),
@@ -139,12 +147,12 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
     /// The fluxes multiply the midpoint's error, and its round-off, by S. So the free components of a stiff member are
     /// reflected in the midpoint instead. What the residual would have added goes to the walls, or along a direction
     /// that none holds to all nodes, by mass.
-    fn finish_stiff<V: Vector<Real = R>>(&self, system: &System<V, N>, field: &mut Field<R>, stiff: Members) {
+    fn finish_stiff<V: Vector<Real = R>>(&mut self, system: &System<V, N>, field: &mut Field<R>, stiff: Members) {
         let (space, width) = (system.space, system.space.members());
         let is_stiff = space.lanes_of(stiff);
         system.runner.over(space, |pass| {
             let (x, right_side, midpoint) =
-                (pass.vector(field), pass.vector(&self.right_side), pass.vector(self.solution.shared()));
+                (pass.vector(field), pass.vector(&mut self.right_side), pass.vector(self.solution.shared()));
             let (mass, stiffness, weight) = (system.masses(pass), pass.stiffness(system.stiffness), system.weight);
             let free = pass.projectors(system.free);
             let content = move |i| right_side.at(i) - stiffness.times(midpoint, i) * weight;
@@ -168,9 +176,11 @@ impl<R: Real, const N: usize> Relaxation<R, N> {
                 let (mut after, taken) = (by_fluxes(x.at(i), mass(i), content(i)), Components::from_lanes(&taken));
                 let held = (after - free.project(i, after)) + (taken - free.project(i, taken));
                 let reflected = held + free.project(i, midpoint.at(i) * 2.0 - x.at(i)) + taken * FREE_WEIGHT;
+                let explained = after;
                 for k in 0..N {
                     after[k] = V::zero().if_below(V::from_lanes(is_stiff) * mass(i), reflected[k], after[k]);
                 }
+                right_side.set(i, after - explained);
                 x.set(i, after);
             });
         });

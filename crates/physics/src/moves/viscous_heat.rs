@@ -30,10 +30,14 @@ impl<V: Vector, const D: usize, const C: usize> Mover<'_, V, D, C> {
             let (inverse_volume, density) = (pass.constants(&nodes.inverse_volumes), flow.density.read(pass));
             let [before, solved, after] =
                 [&scratch.earlier_velocity, solved, &flow.velocity].map(|field| pass.vector::<_, D>(field));
+            let unexplained = scratch.friction.unexplained().map(|field| pass.vector(field));
             pass.each(move |i| {
                 let (before, after) = (before.at(i), after.at(i));
                 // The kinetic energy that the solve's error makes, so that energy is conserved at any tolerance.
-                let error = ((before + after) * 0.5 - solved.at(i)).dot(after - before);
+                let mut error = ((before + after) * 0.5 - solved.at(i)).dot(after - before);
+                if let Some(unexplained) = unexplained {
+                    error += solved.at(i).dot(unexplained.at(i));
+                }
                 let per_mass = received(i)[0] * inverse_volume.at(i) / density.at(i) - error;
                 temperature.set(i, temperature.at(i) + per_mass * heat.capacity.recip());
             });

@@ -54,8 +54,10 @@ fn a_closed_box_has_all_three_variances() {
 fn an_insulated_box_keeps_its_energy_at_any_tolerance() {
     for element in Element::ALL {
         let case = closed_box(element, 83.0).with_mixture(3.0, 0.4).with(|s| s.tolerance = 1e-2);
-        let found = imbalance(&case.at_equilibrium(1).advance(100, 1), &[]);
-        assert!(found < 1e-13, "{element:?}: {found}");
+        for (case, bound) in [(case.clone(), 1e-13), (case.with(|s| s.viscosity *= 1e3), 1e-11)] {
+            let found = imbalance(&case.at_equilibrium(1).advance(100, 1), &[]);
+            assert!(found < bound, "{element:?}, viscosity {}: {found}", case.settings.viscosity);
+        }
     }
 }
 

@@ -102,9 +102,9 @@ fn what_passes_walls_and_openings_closes_the_balances_of_mass_solute_and_energy(
         let closed = Case::new(distorted(element, [false; 3]), spacing).with_mixture(1.0, 0.4).with_heat(10.0);
         let closed = closed.wall_with("ymin", no_slip([0.0; 3]), feed).wall("zmin", WallKind::Slip);
         let kinds = [inflow([0.6, 0.0, 0.0]), WallKind::Reservoir { density: 0.5 }, WallKind::Outlet { density: 0.9 }];
-        for (turn, (precision, bound)) in
-            [(0, (Precision::Double, 1e-12)), (1, (Precision::Double, 1e-12)), (2, (Precision::Single, 2e-5))]
-        {
+        let precisions = [(Precision::Double, 1e-12), (Precision::Single, 2e-5)];
+        // The last turn in 3D drains a corner, where friction is then stiff.
+        for (turn, (precision, bound)) in (0..3).flat_map(|turn| precisions.map(|precision| (turn, precision))) {
             let kind = |place: usize| kinds[(turn + place) % 3].clone();
             let case = closed.clone().wall_with("xmin", kind(0), feed).wall("xmax", kind(1)).wall("ymax", kind(2));
             let mut run = case.with(|s| (s.precision, s.tolerance) = (precision, 1e-2)).at_equilibrium(1);
@@ -151,10 +151,10 @@ fn noise_keeps_the_nodes_of_an_outlet_near_equilibrium() {
     let warm = plain.clone().with_mixture(3.0, 0.5).with_heat(6.0).with_molecules(83.0);
     let reservoir = WallKind::Reservoir { density: warm.settings.density };
     for (what, case, records, [of_mean, of_variances]) in [
-        ("83 molecules", with_outlets(plain.clone().with_molecules(83.0), &["xmin", "xmax"]), 2000, [1e-3, 5e-3]),
-        ("20 molecules", with_outlets(plain.with_molecules(20.0), &["xmin", "xmax"]), 2000, [1e-3, 5e-3]),
+        ("83 molecules", with_outlets(plain.clone().with_molecules(83.0), &["xmin", "xmax"]), 8000, [1e-3, 5e-3]),
+        ("20 molecules", with_outlets(plain.with_molecules(20.0), &["xmin", "xmax"]), 8000, [1e-3, 5e-3]),
         // With heat there is no thermal force, so corrections of one over the molecules remain.
-        ("mixture with heat", with_outlets(warm.wall("xmin", reservoir), &["xmax"]), 12_000, [0.01, 0.015]),
+        ("mixture with heat", with_outlets(warm.wall("xmin", reservoir), &["xmax"]), 30_000, [0.01, 0.015]),
     ] {
         let found = statistics(&case.at_longest_substep(), records);
         println!("{what}: {found:.4?}");
