@@ -105,7 +105,7 @@ fn a_liquid_has_its_own_structure_factor_from_a_formula_or_a_table() {
     let table = LIQUID.replace("van-der-waals --critical-density 1 --critical-temperature 1", "fluid.csv");
     for fluid in [LIQUID, &table] {
         let flags =
-            "--density 1.9 --kb 0.001 --initial equilibrium --dt 1 --steps 300 --snapshot-every 1 --replicas 128";
+            "--density 1.9 --kb 0.001 --initial equilibrium --dt 1 --steps 600 --snapshot-every 1 --replicas 128";
         sandbox.run(&format!("simulate box.ops -o run --overwrite {fluid} {flags}"));
         assert_agrees(&sandbox.run("analyze variance run --snapshots --json").json(), "rho_ratio", 1.0);
         sandbox.run("analyze structure run -o factor");

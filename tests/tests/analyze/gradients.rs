@@ -31,7 +31,7 @@ fn an_imposed_gradient_lifts_the_longest_waves_and_gravity_lowers_them() {
 fn walls_that_hold_a_difference_are_found_and_correlate_distant_layers() {
     let walls = "--wall ymin=slip --wall ymax=slip --wall-concentration ymin=0.1 --wall-concentration ymax=0.9";
     let flags = format!(
-        "{MIXTURE} {walls} --viscosity 4 --diffusivity 2 --dt 150 --steps 500 --snapshot-every 1 --replicas 32"
+        "{MIXTURE} {walls} --viscosity 4 --diffusivity 2 --dt 150 --steps 500 --snapshot-every 1 --replicas 64"
     );
     let sandbox = sandbox_with_run("--size 240,120 --cells 12,8 --element quad --periodic x", &flags);
     let found = &sandbox.run("analyze shadowgraph run --from 3000 --sine --json").json()["runs"][0];

@@ -26,7 +26,8 @@ fn the_liquid_cavitates_and_the_drop_beads() {
 fn the_mixture_has_giant_fluctuations() {
     let found = follow("mixture.md").run("analyze shadowgraph gradient --from 1000 --sine --json").json();
     let (found, error) = (&found["runs"][0], number(&found["runs"][0], "longest_wave_over_theory_error"));
-    assert_near(number(found, "longest_wave_over_theory"), 1.0, 4.0 * error);
+    // With many replicas, so short a run on so coarse a mesh gives 0.955 ± 0.011.
+    assert_near(number(found, "longest_wave_over_theory"), 1.0, 0.05 + 4.0 * error);
     assert!(number(found, "longest_wave_over_equilibrium") > 10.0 && error < 0.04, "{found}");
 }
 

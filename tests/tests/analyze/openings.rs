@@ -11,7 +11,7 @@ const FLOW: &str =
 fn the_noise_at_rest_gives_the_conductance_of_a_driven_flow() {
     let sandbox = sandbox_with_run(
         CHANNEL,
-        &format!("{FLOW} --wall xmin=reservoir --initial equilibrium --steps 12000 --replicas 48"),
+        &format!("{FLOW} --wall xmin=reservoir --initial equilibrium --steps 12000 --replicas 96"),
     );
     sandbox
         .run(&format!("simulate box.ops -o driven {FLOW} --wall xmin=reservoir:overpressure=0.002 --kb 0 --steps 100"));

@@ -183,7 +183,7 @@ fn openings_mixtures_and_single_precision_are_advised_on() {
     start("--wall ymin=inflow:0,0.01").expect_message("no way out, so the mass will double by the time 12000");
     start("--diffusivity 1 --concentration 0.02").expect_message("only 2.40 molecules of the rarer species");
     start("--diffusivity 0.1 --wall ymin=no-slip:0.05,0").expect_message("Péclet number reaches 9.26");
-    start("--precision single --kb 1e-8").expect_message("too little for --precision single");
+    start("--precision single --kb 1e-8 --diffusivity 1").expect_message("too little for --precision single");
     for sound in ["--wall ymin=inflow:0,0.01 --wall ymax=reservoir", "--diffusivity 1", "--precision single"] {
         assert!(!start(sound).stderr.contains("warning"), "{sound}");
     }

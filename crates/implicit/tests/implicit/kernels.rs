@@ -58,7 +58,7 @@ fn every_scheme_follows_the_reference_on_every_element() {
 #[test]
 fn an_instruction_set_that_is_missing_is_refused_and_reported_as_untested() {
     let case = Case::new(small(Element::Line, [true; 3]), Scheme::Linear, 0.05);
-    assert_ne!(case.at_rest(1).summary().instructions, Instructions::Avx512);
+    assert_eq!(Some(&case.at_rest(1).summary().instructions), Processor::available().last());
     for &set in Instructions::ALL.iter().filter(|set| !Processor::available().contains(set)) {
         let case = case.clone().with(|s| s.instructions = Some(set));
         let error = Solver::new(case.operators, &[], &case.settings, 0..1).err().unwrap();
