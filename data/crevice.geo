@@ -1,6 +1,6 @@
 // A channel, periodic along x, with a blunt wedge cut into its floor. The wedge is "notch", and the rest is "walls".
 // Override a constant with `mesh-gen geo --set NAME=VALUE`.
-DefineConstant[length = 40, height = 22, mouth = 11, foot = 3.6, depth = 8, size = 1.25];
+DefineConstant[length = 40, height = 22, mouth = 11, foot = 3.6, depth = 8, size = 1.1];
 
 Point(1) = {0, 0, 0, size};
 Point(2) = {(length - mouth) / 2, 0, 0, size};
