@@ -35,10 +35,12 @@ class Case(TypedDict, total=False):
     kb: float
     acceleration: ArrayLike | None
     fluid: StrPath
+    interpolation: Literal["smooth", "cubic"] | None
     critical_density: float | None
     critical_temperature: float | None
     capillarity: float
     surface_tension: float | None
+    free_energy: Literal["renormalised", "bare"] | None
     diffusivity: float | None
     concentration: float | None
     solutal_expansion: float

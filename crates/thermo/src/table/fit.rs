@@ -75,7 +75,7 @@ fn scatter(rows: &[Row]) -> Vec<f64> {
     let departures: Vec<f64> = rows.windows(ORDER + 1).map(departure_from_quintic).collect();
     let around = |at: usize, reach: usize| at.saturating_sub(reach)..departures.len().min(at + reach + 1);
     let root_mean_square =
-        |values: &[f64]| values.iter().fold(0.0, |sum, x| x.hypot(sum)) / (values.len() as f64).sqrt();
+        |values: &[f64]| values.iter().fold(0.0, |sum, x| libm::hypot(*x, sum)) / (values.len() as f64).sqrt();
     let local: Vec<f64> = (0..departures.len()).map(|at| root_mean_square(&departures[around(at, NEAR)])).collect();
     // Round pressures are no error if they are what was asked for, and then the rows scatter far less.
     let rounding: Vec<f64> =
@@ -101,6 +101,6 @@ fn departure_from_quintic(rows: &[Row]) -> f64 {
         let others = rows.iter().filter(|other| other.density != row.density);
         others.map(|other| width / (row.density - other.density)).product()
     };
-    let length = rows.iter().fold(0.0, |sum, row| weight(row).hypot(sum));
+    let length = rows.iter().fold(0.0, |sum, row| libm::hypot(weight(row), sum));
     rows.iter().map(|row| weight(row) / length * row.pressure).sum()
 }

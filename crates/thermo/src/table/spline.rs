@@ -35,7 +35,7 @@ impl Spline {
             let (mut line, mut target) = (basis.map(|value| value / error), row.pressure / error);
             for (upper, right) in triangle[first..first + order].iter_mut().zip(&mut right[first..]) {
                 if line[0] != 0.0 {
-                    let length = upper[0].hypot(line[0]);
+                    let length = libm::hypot(upper[0], line[0]);
                     let (cos, sin) = (upper[0] / length, line[0] / length);
                     let turn = |a: &mut f64, b: &mut f64| (*a, *b) = (cos * *a + sin * *b, cos * *b - sin * *a);
                     upper.iter_mut().zip(&mut line).for_each(|(a, b)| turn(a, b));
