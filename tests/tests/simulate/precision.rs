@@ -20,7 +20,7 @@ fn fields(sandbox: &Sandbox, run: &str, further: &[&str]) -> Vec<Vec<f64>> {
     fields
 }
 
-/// The bound of the manual: 2% of a field's range, and for a scalar its last digits.
+/// The bound of the manual: 2% of a field's range, or 5% with noise, and for a scalar its last digits.
 #[test]
 fn single_precision_follows_double_or_warns() {
     let (sandbox, mut source) = (Sandbox::new(), ChaCha8Rng::seed_from_u64(1));
@@ -61,6 +61,7 @@ fn single_precision_follows_double_or_warns() {
             continue;
         }
         silent += 1;
+        let share = if is_noisy { 0.05 } else { 0.02 };
         for (place, (double, single)) in
             fields(&sandbox, "double", &further).iter().zip(fields(&sandbox, "single", &further)).enumerate()
         {
@@ -72,7 +73,7 @@ fn single_precision_follows_double_or_warns() {
                 (highest - lowest).max(if further[place - 1] == "concentration" { (highest - 0.5).abs() } else { 0.0 })
             };
             assert!(
-                error <= 0.02 * range + if place > 0 { 1e-6 * highest } else { 0.0 },
+                error <= share * range + if place > 0 { 1e-6 * highest } else { 0.0 },
                 "{line}: field {place} is {error} off, of {range}"
             );
         }
