@@ -81,8 +81,9 @@ pub(crate) fn pinning_warning(setup: &Setup, spacings: &Spacings) -> Option<Stri
     let isotherm = &setup.substance.isotherm;
     let width = isotherm.interface_width(setup.settings.capillarity).filter(|&width| width > 0.0)?;
     let spacing = spacings.at_interface.unwrap_or(spacings.coarse);
-    let suited = Suited::new(width, isotherm.coexistence()?, Noise::of(setup).as_ref());
+    let phases = isotherm.coexistence()?;
     (width / spacing < THINNEST_INTERFACE).then(|| {
+        let suited = Suited::new(width, phases, Noise::of(setup).as_ref());
         format!(
             "the interface is unresolved: on cells of {} it is {} cells wide and needs {THINNEST_INTERFACE}, so the mesh \
              will pin it; {}",
